@@ -1,0 +1,1 @@
+"""Plan mobile hospital and relief routes on real roads."""

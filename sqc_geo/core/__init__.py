@@ -1,0 +1,1 @@
+"""The Stochastic Queue Core mathematics, on arrays. No GIS."""

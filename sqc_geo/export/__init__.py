@@ -1,0 +1,1 @@
+"""Layers and figures in, files out."""

@@ -1,0 +1,1 @@
+"""Files and downloads in, tidy tables of roads and people out."""

@@ -1,0 +1,1 @@
+"""Tidy tables in, a graph of arrays out: speeds, closures and snapping."""

@@ -1,0 +1,107 @@
+"""What an option is: its help, unit and range, and how a value for it is checked."""
+
+import math
+import os
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, Literal
+
+from sqc_geo.errors import InputError
+
+Kind = Literal[
+    "number", "integer", "switch", "text", "choice", "choices", "source", "points", "box"
+]
+
+
+def flag(name: str) -> str:
+    """Return the command-line spelling of a setting's name."""
+    return "--" + name.replace("_", "-")
+
+
+@dataclass(frozen=True)
+class Option:
+    """One setting's description, shared by its flag, keyword, TOML key and QGIS field."""
+
+    kind: Kind
+    group: str
+    help: str
+    unit: str = ""
+    choices: tuple[str, ...] = ()
+    least: float | None = None
+    above: float | None = None
+    most: float | None = None
+
+    def check(self, name: str, value: Any) -> Any:
+        """Return the value in its one stored form, or raise if it does not fit."""
+        try:
+            return self._convert(value)
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(f"{flag(name)} must be {self.expects}, not {value!r}.") from None
+
+    @property
+    def expects(self) -> str:
+        """What a good value looks like, in words."""
+        bounds = {"at least": self.least, "above": self.above, "at most": self.most}
+        span = " and ".join(f"{word} {n:,.10g}" for word, n in bounds.items() if n is not None)
+        return {
+            "number": f"a number that is {span}",
+            "integer": f"a whole number that is {span}",
+            "switch": "true or false",
+            "text": "text",
+            "choice": f"one of {', '.join(self.choices)}",
+            "choices": f"one or more of {', '.join(self.choices)}",
+            "source": "a file or an https address",
+            "points": "LON,LAT in degrees, such as 9.52,47.14",
+            "box": "WEST,SOUTH,EAST,NORTH in degrees, such as 9.47,47.05,9.64,47.27",
+        }[self.kind]
+
+    def _convert(self, value: Any) -> Any:
+        match self.kind:
+            case "number":
+                return self._in_range(value)
+            case "integer":
+                _require(self._in_range(value).is_integer())
+                return int(value)
+            case "switch":
+                _require(isinstance(value, bool))
+            case "text":
+                return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
+            case "choice":
+                _require(value in self.choices)
+            case "choices":
+                chosen = (value,) if isinstance(value, str) else tuple(dict.fromkeys(value))
+                _require(bool(chosen) and set(chosen) <= set(self.choices))
+                return chosen
+            case "source":
+                _require(not isinstance(value, Real))
+                return os.fspath(value) if isinstance(value, os.PathLike) else value
+            case "points":
+                is_one = isinstance(value, str) or (len(value) and isinstance(value[0], Real))
+                return tuple(_degrees(point, 2) for point in ([value] if is_one else value))
+            case "box":
+                west, south, east, north = _degrees(value, 4)
+                _require(south < north and west != east)
+                return west, south, east, north
+        return value
+
+    def _in_range(self, value: Any) -> float:
+        _require(not isinstance(value, bool))
+        number = float(value)
+        _require(math.isfinite(number))
+        _require(self.least is None or number >= self.least)
+        _require(self.above is None or number > self.above)
+        _require(self.most is None or number <= self.most)
+        return number
+
+
+def _degrees(value: Any, count: int) -> tuple[float, ...]:
+    numbers = tuple(map(float, value.split(",") if isinstance(value, str) else value))
+    _require(len(numbers) == count)
+    _require(all(abs(lon) <= 180 for lon in numbers[::2]))
+    _require(all(abs(lat) <= 90 for lat in numbers[1::2]))
+    return numbers
+
+
+def _require(holds: bool) -> None:
+    if not holds:
+        raise ValueError

@@ -1,0 +1,1 @@
+"""Routes in, layers and figures out."""

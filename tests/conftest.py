@@ -1,0 +1,28 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The regions that ship with the project."""
+    return Path(__file__).parents[1] / "data"
+
+
+@pytest.fixture(scope="session")
+def large_data():
+    """The folder of larger regions, which are not part of the project."""
+    if not os.environ.get("SQC_GEO_DATA"):
+        pytest.skip("SQC_GEO_DATA is not set, so the larger regions are not tested")
+    return Path(os.environ["SQC_GEO_DATA"]).resolve()
