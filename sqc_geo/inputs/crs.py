@@ -1,0 +1,124 @@
+"""From an input's own coordinates to degrees, checked against where the roads are."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from pyproj import CRS, Transformer
+from pyproj.exceptions import ProjError
+
+from sqc_geo.arrays import Floats
+from sqc_geo.errors import InputError
+from sqc_geo.geodesy import WGS84
+from sqc_geo.inputs.extent import Extent, wrap
+from sqc_geo.inputs.tidy import Roads
+from sqc_geo.inputs.wording import quote
+
+NEAR_KM = 100.0  # beyond this from the roads' box, coordinates "do not fit"
+
+
+def crs_fix(flag: str) -> str:
+    """Return how the user names the coordinate system of the input that a flag gives."""
+    if flag in ("--demand", "--roads"):
+        return f"Name the coordinate system with {flag}-crs, such as EPSG:32638."
+    return "Name the coordinate system after the file's name, as in 'FILE|crs=EPSG:32638'."
+
+
+def parse_crs(text: Any, flag: str) -> CRS:
+    try:
+        crs = CRS.from_user_input(text)
+    except (ProjError, ValueError):
+        crs = None
+    if crs is None or not (crs.is_geographic or crs.is_projected):
+        raise InputError(f"{quote(text)} is not a known coordinate system. {crs_fix(flag)}")
+    return crs
+
+
+def choose_crs(
+    own: Any, given: Any, bounds: Floats, label: str, flag: str
+) -> tuple[CRS | None, list[str]]:
+    """Return the file's own system, or the user's where it has none that can be right."""
+    named = parse_crs(given, flag) if given else None
+    crs = CRS.from_user_input(own) if own else None
+    if crs is None or not (crs.is_geographic or crs.is_projected):
+        return named, []
+    # GeoPackage writes "Undefined geographic SRS" for none, and GeoJSON always claims degrees.
+    if crs.is_geographic and ("undefined" in crs.name.lower() or not _are_degrees(bounds)):
+        return named, []
+    if named and not named.equals(crs, ignore_axis_order=True):
+        return crs, [f"{label} has its own coordinate system, {crs.name}, so {given} was not used."]
+    return crs, []
+
+
+def to_degrees(
+    shapes: Any, crs: CRS | None, label: str, flag: str, near: Roads | None, swap_fix: str = ""
+) -> Any:
+    """Return an array of shapes in WGS 84. Without a system, they must be degrees that fit."""
+    if crs is not None and not crs.equals(WGS84, ignore_axis_order=True):
+        shapes = _reproject(shapes, crs, label, flag)
+    bounds = shapely.bounds(shapes)
+    if near is not None and (crs is None or crs.is_geographic):
+        _check_order(bounds, near, label, swap_fix or "Swap X and Y in the file.")
+    if not _are_degrees(bounds):
+        x, y = bounds[np.abs(bounds).max(axis=1).argmax(), :2]
+        raise InputError(
+            f"{label} has coordinates such as {x:.10g}, {y:.10g}, which are not longitude and "
+            f"latitude. {crs_fix(flag)}"
+        )
+    if near is not None and crs is None:
+        check_near(bounds, near, label, flag)
+    beyond = (shapely.get_dimensions(shapes) == 0) & (np.abs(bounds[:, ::2]).max(axis=1) > 180)
+    return _turn(shapes, beyond, 0)
+
+
+def check_near(bounds: Floats, roads: Roads, label: str, flag: str) -> None:
+    """Refuse an input of which no part is anywhere near the roads."""
+    if not Extent.around(roads.lon, roads.lat, NEAR_KM).meets(bounds).any():
+        found = Extent.around(bounds[:, ::2].ravel(), bounds[:, 1::2].ravel())
+        raise InputError(
+            f"{label} lies at {found}, far from the roads at "
+            f"{Extent.around(roads.lon, roads.lat)}. Check that both cover the same region, and "
+            f"the signs for west and south. {crs_fix(flag)}"
+        )
+
+
+def _are_degrees(bounds: Floats) -> bool:
+    return bool((np.abs(bounds) <= [360, 90.001, 360, 90.001]).all())
+
+
+def _check_order(bounds: Floats, roads: Roads, label: str, fix: str) -> None:
+    # The narrow margin catches regions such as Nigeria, where both numbers are alike.
+    for margin_km, share in ((NEAR_KM, 0.0), (10.0, 0.5)):
+        box = Extent.around(roads.lon, roads.lat, margin_km)
+        swapped = bounds[:, [1, 0, 3, 2]]
+        if _are_degrees(swapped) and not box.meets(bounds).any():
+            fits = box.meets(swapped).mean()
+            if fits > share:
+                raise InputError(
+                    f"{label} is far from the roads, but would fit with latitude and longitude "
+                    f"swapped. {fix}"
+                )
+
+
+def _reproject(shapes: Any, crs: CRS, label: str, flag: str) -> Any:
+    try:
+        transformer = Transformer.from_crs(crs, WGS84, always_xy=True)
+        moved = transformer.transform(*shapely.get_coordinates(shapes).T)
+    except ProjError:
+        moved = None
+    if moved is None or not np.isfinite(moved).all():
+        raise InputError(
+            f"{label} has coordinates that do not exist in {crs.name}. {crs_fix(flag)}"
+        )
+    shapes = shapely.set_coordinates(shapes.copy(), np.column_stack(moved))
+    # A shape that crosses 180° comes back torn across the whole globe.
+    west, _, east, _ = shapely.bounds(shapes).T
+    return _turn(shapes, east - west > 180, 180) if crs.is_projected else shapes
+
+
+def _turn(shapes: Any, which: Any, centre: float) -> Any:
+    shapes = shapes.copy()
+    shapes[which] = shapely.transform(
+        shapes[which], lambda xy: np.column_stack([wrap(xy[:, 0], centre), xy[:, 1]])
+    )
+    return shapes

@@ -1,0 +1,41 @@
+"""How large an input may be. Each limit is checked before the memory is taken."""
+
+import zipfile
+from pathlib import Path
+
+from sqc_geo.errors import InputError
+
+MAX_ROAD_NODES = 50_000_000
+MAX_DEMAND_POINTS = 5_000_000  # also the rows of any table
+MAX_FEATURES = 20_000_000  # in any other layer
+MAX_TABLE_CELLS = 100_000_000
+MAX_TABLE_BYTES = 1_000_000_000  # of text, or of a workbook once unpacked
+MAX_RASTER_CELLS = 4_000_000_000  # in the window that is read
+MAX_RASTER_BLOCK_CELLS = 250_000_000  # in one stored block, which GDAL unpacks whole
+MAX_UNPACKED_BYTES = 20_000_000_000
+
+
+def check_count(count: float, limit: int, what: str, label: str, fix: str) -> None:
+    """Refuse an input that has more of something than the limit allows."""
+    if count > limit:
+        raise InputError(f"{label} has {count:,.0f} {what}, over the limit of {limit:,}. {fix}")
+
+
+def archive_members(path: Path, label: str, limit: int | None = None) -> list[str]:
+    """Return the files in a zip archive that is safe to unpack, less a Mac's hidden ones."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = archive.infolist()
+    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
+        raise InputError(f"{label} is damaged or cut short. Save or download it again.") from None
+    check_count(
+        sum(member.file_size for member in members),
+        limit or MAX_UNPACKED_BYTES,
+        "bytes once unpacked",
+        label,
+        "Keep only the part that covers your region.",
+    )
+    if any(member.flag_bits & 1 for member in members):
+        raise InputError(f"{label} needs a password. Unpack it, and give the unpacked file.")
+    names = [member.filename for member in members if not member.is_dir()]
+    return [n for n in names if "__MACOSX" not in n and not Path(n).name.startswith(".")]

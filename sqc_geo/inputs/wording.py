@@ -1,0 +1,27 @@
+"""Lists and counts as they appear in the readers' messages."""
+
+from collections.abc import Iterable
+
+
+def listed(items: Iterable[object], most: int = 5) -> str:
+    """Return `a, b and c`, or the first few and a count of the rest."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[:most], f"{len(words) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def quoted(items: Iterable[object], most: int = 12) -> str:
+    """Return a list of names or cells, each in quotes and cut to a readable length."""
+    return listed((quote(item) for item in items), most)
+
+
+def quote(item: object) -> str:
+    text = " ".join(str(item).split())
+    text = "".join(letter if letter.isprintable() else "?" for letter in text[:61])
+    return f"'{text[:57]}...'" if len(text) > 60 else f"'{text}'"
+
+
+def counted(count: int, noun: str) -> str:
+    """Return `1 row` or `1,200 rows`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
