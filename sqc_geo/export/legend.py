@@ -1,0 +1,68 @@
+"""What a map's key lists. The picture and the report each draw the entries in their own way."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from sqc_geo.export import palette
+from sqc_geo.export.scene import Scene
+from sqc_geo.results.outcome import Outcome
+
+Symbol = Literal["line", "dashes", "pin", "dot", "cross", "star", "plus", "diamond", "area"]
+
+MOST_VEHICLES_LISTED = 6
+
+
+class Entry(NamedTuple):
+    symbol: Symbol
+    colour: str
+    label: str
+
+
+# The layers that explain a plan, from the bottom of the map up.
+CONTEXT = {
+    "zones": Entry("line", palette.ZONE, "District border"),
+    "impassable": Entry("area", palette.FLOOD, "Impassable"),
+    "closed": Entry("area", palette.CLOSED, "Closed to vehicles"),
+    "optimised": Entry("dashes", palette.INK, "Optimised route"),
+    "sites": Entry("diamond", palette.INK, "Allowed site"),
+    "facilities": Entry("plus", palette.CLINIC, "Fixed clinic"),
+    "bases": Entry("star", palette.INK, "Base"),
+}
+
+
+def plan_entries(outcome: Outcome, scene: Scene) -> list[Entry]:
+    """Return the entries for the vehicles, their stops and the layers that explain them."""
+    context = [entry for name, entry in reversed(CONTEXT.items()) if name in scene.shapes]
+    return _vehicle_entries(outcome) + context
+
+
+def people_entries(scene: Scene) -> list[Entry]:
+    """Return the whole scale of walks, and the other classes that occur."""
+    shown = {*range(palette.NEAR_CLINIC), *np.unique(scene.dots.kind).tolist()}
+    return [
+        Entry("cross" if kind.is_cross else "dot", kind.colour, kind.name)
+        for n, kind in enumerate(palette.PEOPLE)
+        if n in shown
+    ]
+
+
+def _vehicle_entries(outcome: Outcome) -> list[Entry]:
+    numbers = outcome.stops.groupby("vehicle")["stop_id"].agg(["min", "max"])
+    moving = set(outcome.route["vehicle"])
+    if len(numbers) > MOST_VEHICLES_LISTED:
+        return [Entry("pin", palette.VEHICLES[0], "Stop, in its vehicle's colour")]
+    if len(numbers) == 1:
+        colour = palette.vehicle_colour(numbers.index[0])
+        if not moving:
+            return [Entry("pin", colour, "Where the vehicle parks")]
+        route = "Your route" if outcome.summary["kind"] == "evaluated" else "Route"
+        return [Entry("line", colour, route), Entry("pin", colour, "Stop, in driving order")]
+    return [
+        Entry(
+            "line" if vehicle in moving else "pin",
+            palette.vehicle_colour(vehicle),
+            f"Vehicle {vehicle}: " + (f"stops {first}–{last}" if last > first else f"stop {first}"),
+        )
+        for vehicle, first, last in numbers.itertuples()
+    ]

@@ -1,0 +1,74 @@
+"""The colours and classes that the QGIS styles, the map and the report share.
+
+People are warm and darken as the walk grows. Vehicles are cool, so the two never read as one
+scale. Whatever matters most is also told apart by its shape.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sqc_geo.arrays import Ints
+
+INK = "#1c2733"
+MUTED = "#5b6773"
+PAPER = "#ffffff"
+LAND = "#f6f5f1"
+RULE = "#d9dde1"
+TREE = "#9aa5b1"
+ZONE = "#a79fbd"
+CLINIC = "#0b6b5d"
+CLOSED = "#cc3311"
+FLOOD = "#4a9fd8"
+
+VEHICLES = ("#1465c0", "#0a8a6a", "#a8327f", "#1d1a5e", "#2fa3cf", "#555555")
+
+
+class RoadClass(NamedTuple):
+    name: str
+    colour: str
+    width: float  # pixels on a map 1,000 pixels wide
+
+
+FOOTPATH, MINOR_ROAD, MAIN_ROAD = ROADS = (
+    RoadClass("Footpath", "#dddcd5", 0.5),
+    RoadClass("Road", "#c8c9c6", 0.7),
+    RoadClass("Faster road", "#9ea3a6", 1.1),
+)
+
+
+class PeopleClass(NamedTuple):
+    name: str
+    colour: str
+    rule: str  # a QGIS expression that picks the same rows as `classify`
+    is_cross: bool = False
+
+
+WALK_LIMITS = (30, 60, 120)
+_WALKS = "status IN ('served', 'too_far') AND "
+PEOPLE = (
+    PeopleClass("Within 30 min", "#fbdf7e", _WALKS + "care_min <= 30"),
+    PeopleClass("30 to 60 min", "#f5a43a", _WALKS + "care_min > 30 AND care_min <= 60"),
+    PeopleClass("1 to 2 hours", "#cf5a14", _WALKS + "care_min > 60 AND care_min <= 120"),
+    PeopleClass("Over 2 hours", "#6e2508", _WALKS + "care_min > 120"),
+    PeopleClass("Near a fixed clinic", "#b4d6dc", "status = 'near_facility'"),
+    PeopleClass("Out of reach", INK, "status = 'unreachable' AND cut_off = 0", is_cross=True),
+    PeopleClass("Cut off", CLOSED, "status = 'unreachable' AND cut_off = 1", is_cross=True),
+)
+NEAR_CLINIC, OUT_OF_REACH, CUT_OFF = 4, 5, 6
+
+
+def vehicle_colour(vehicle: int) -> str:
+    """Return the colour of a vehicle, counted from 1."""
+    return VEHICLES[(vehicle - 1) % len(VEHICLES)]
+
+
+def classify(demand: pd.DataFrame) -> Ints:
+    """Return each demand point's index in `PEOPLE`."""
+    classes = np.searchsorted(WALK_LIMITS, demand["care_min"].to_numpy(float))
+    unreachable = (demand["status"] == "unreachable").to_numpy()
+    classes[(demand["status"] == "near_facility").to_numpy()] = NEAR_CLINIC
+    classes[unreachable] = OUT_OF_REACH
+    classes[unreachable & (demand["cut_off"] == 1).to_numpy()] = CUT_OFF
+    return classes

@@ -1,0 +1,208 @@
+"""QGIS styles (QML) for a plan's layers, written without QGIS. Sizes are in millimetres."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, indent, tostring
+
+import geopandas as gpd
+
+from sqc_geo.export import palette
+from sqc_geo.export.palette import INK, PAPER
+
+QGIS_VERSION = "3.22.0"
+MANY_POINTS = 2000  # beyond this, demand is drawn as small dots with no outline
+
+_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+class Rule(NamedTuple):
+    """One entry of a layer's legend: its label, the rows that it takes and how they look."""
+
+    label: str
+    filter: str
+    parts: Sequence[Element]
+
+
+def tag(name: str, /, *children: Element, text: str = "", **attributes: object) -> Element:
+    """Build an XML element. Its text stays text, whatever it holds."""
+    element = Element(name, {key: _NOT_XML.sub(" ", str(v)) for key, v in attributes.items()})
+    element.extend(children)
+    element.text = _NOT_XML.sub(" ", text)
+    return element
+
+
+def document(root: Element) -> str:
+    indent(root)
+    doctype = "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>"
+    return f"{doctype}\n{tostring(root, encoding='unicode')}\n"
+
+
+def qml(name: str, layer: gpd.GeoDataFrame, credit: str) -> str:
+    """Return the text of a layer's style file."""
+    return document(tag("qgis", *style(name, layer, credit), version=QGIS_VERSION, labelsEnabled=1))
+
+
+def style(name: str, layer: gpd.GeoDataFrame, credit: str) -> list[Element]:
+    """Return the elements that style a layer, in a style file or in a project."""
+    parts = [_renderer(name, layer), tag("resourceMetadata", tag("rights", text=credit))]
+    if name == "stops":
+        parts.append(_labels("trim(concat(stop_id, ' ', name))"))
+    return parts
+
+
+def _renderer(name: str, layer: gpd.GeoDataFrame) -> Element:
+    match name:
+        case "route":
+            return _by_rule("line", _route_rules(layer))
+        case "stops":
+            return _by_rule("marker", _stop_rules(layer), largest_first=True)
+        case "demand":
+            return _by_rule("marker", _demand_rules(layer), largest_first=len(layer) <= MANY_POINTS)
+    kind, part = {
+        "tree": ("line", _line(palette.TREE, 0.2)),
+        "optimised": ("line", _line(INK, 0.5, "dash")),
+        "bases": ("marker", _marker("star", INK, 5.5)),
+        "sites": ("marker", _marker("diamond", PAPER, 2.6, outline=INK)),
+        "facilities": ("marker", _marker("cross_fill", palette.CLINIC, 3.6)),
+        "closed": ("fill", _fill(palette.CLOSED, 60, outline_width=0.7)),
+        "impassable": ("fill", _fill(palette.FLOOD, 90, outline_width=0.7)),
+        "zones": ("fill", _fill(palette.ZONE, 16, outline_width=0.3)),
+    }[name]
+    return tag("renderer-v2", tag("symbols", _symbol(kind, 0, [part])), type="singleSymbol")
+
+
+def _route_rules(route: gpd.GeoDataFrame) -> list[Rule]:
+    return [
+        Rule(f"Vehicle {n}", f"vehicle = {n}", [_line(PAPER, 1.7), _line(colour, 1.1)])
+        for n, colour in _vehicles(route).items()
+    ]
+
+
+def _stop_rules(stops: gpd.GeoDataFrame) -> list[Rule]:
+    size = _sized_by_people(stops, 2.2, 6 if len(stops) <= 100 else 4)
+    return [
+        Rule(f"Vehicle {n}", f"vehicle = {n}", [_marker("circle", colour, 3.5, sized=size)])
+        for n, colour in _vehicles(stops).items()
+    ]
+
+
+def _demand_rules(demand: gpd.GeoDataFrame) -> list[Rule]:
+    few = len(demand) <= MANY_POINTS
+    dots = _sized_by_people(demand, *((1.8, 10) if few else (0.7, 2.5)))
+    crosses = _sized_by_people(demand, *((2.2, 5) if few else (0.9, 2.5)))
+    rules = []
+    for name, colour, rule, is_cross in palette.PEOPLE:
+        if is_cross:
+            marker = _marker("cross2", colour, 2.5, colour, 0.5 if few else 0.2, crosses)
+        else:
+            marker = _marker("circle", colour, 2.5, palette.MUTED if few else colour, 0.1, dots)
+        rules.append(Rule(name, rule, [marker]))
+    return rules
+
+
+def _vehicles(layer: gpd.GeoDataFrame) -> dict[int, str]:
+    numbers = sorted({int(n) for n in layer["vehicle"]}) or [1]
+    return {n: palette.vehicle_colour(n) for n in numbers}
+
+
+def _sized_by_people(layer: gpd.GeoDataFrame, smallest: float, largest: float) -> str:
+    most = max(1.0, float(layer["people"].max()))
+    return f"{smallest} + {largest - smallest:.3g} * sqrt(people / {most:.1f})"
+
+
+def _by_rule(kind: str, rules: Sequence[Rule], *, largest_first: bool = False) -> Element:
+    entries = [
+        tag("rule", key=f"rule{n}", symbol=n, label=rule.label, filter=rule.filter)
+        for n, rule in enumerate(rules)
+    ]
+    return tag(
+        "renderer-v2",
+        tag("rules", *entries, key="rules"),
+        tag("symbols", *(_symbol(kind, n, rule.parts) for n, rule in enumerate(rules))),
+        tag("orderby", tag("orderByClause", text="people", asc=0, nullsFirst=0)),
+        type="RuleRenderer",
+        enableorderby=int(largest_first),
+    )
+
+
+def _symbol(kind: str, number: int, parts: Iterable[Element]) -> Element:
+    return tag("symbol", *parts, type=kind, name=number, alpha=1, clip_to_extent=0)
+
+
+def _marker(
+    shape: str,
+    colour: str,
+    size: float,
+    outline: str = PAPER,
+    outline_width: float = 0.3,
+    sized: str = "",
+) -> Element:
+    part = _part(
+        "SimpleMarker",
+        name=shape,
+        color=_rgba(colour),
+        size=size,
+        outline_color=_rgba(outline),
+        outline_width=outline_width,
+        scale_method="diameter",
+    )
+    if sized:
+        expression = {"active": "true", "type": 3, "expression": sized}
+        properties = _options({"type": "collection", "properties": {"size": expression}})
+        part.append(tag("data_defined_properties", properties))
+    return part
+
+
+def _line(colour: str, width: float, dashes: str = "solid") -> Element:
+    return _part(
+        "SimpleLine",
+        line_color=_rgba(colour),
+        line_width=width,
+        line_style=dashes,
+        capstyle="round",
+        joinstyle="round",
+    )
+
+
+def _fill(colour: str, opacity: int, *, outline_width: float) -> Element:
+    return _part(
+        "SimpleFill",
+        color=_rgba(colour, opacity),
+        outline_color=_rgba(colour),
+        outline_width=outline_width,
+    )
+
+
+def _part(kind: str, **options: object) -> Element:
+    part = tag("layer", _options(options), enabled=1)
+    part.set("class", kind)
+    return part
+
+
+def _options(value: object, **name: str) -> Element:
+    if isinstance(value, Mapping):
+        return tag("Option", *(_options(v, name=k) for k, v in value.items()), type="Map", **name)
+    return tag("Option", type="QString", value=value, **name)
+
+
+def _labels(expression: str) -> Element:
+    halo = tag("text-buffer", bufferDraw=1, bufferSize=0.9, bufferColor=_rgba(PAPER))
+    text = tag(
+        "text-style",
+        halo,
+        fieldName=expression,
+        isExpression=1,
+        allowHtml=0,
+        fontSize=9,
+        fontWeight=63,
+        textColor=_rgba(INK),
+        textOpacity=1,
+    )
+    around_the_symbol = tag("placement", placement=6, offsetType=1, dist=0.6, priority=8)
+    settings = tag("settings", text, around_the_symbol, tag("rendering", drawLabels=1))
+    return tag("labeling", settings, type="simple")
+
+
+def _rgba(colour: str, opacity: int = 255) -> str:
+    return ",".join(map(str, [*bytes.fromhex(colour[1:]), opacity]))

@@ -1,0 +1,229 @@
+"""A plan's figures in a planner's words, for the terminal, the map and the report."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+Summary = Mapping[str, Any]
+
+NOTHING = "–"
+
+
+def count(number: float | None) -> str:
+    """Return a whole number. A fraction of a person, as rasters hold, never reads as nobody."""
+    if number is None or not math.isfinite(number):
+        return NOTHING
+    return f"{max(round(number), 1) if number > 0 else 0:,}"
+
+
+def counted(number: float, one: str, many: str = "") -> str:
+    """Return a count with its noun: 1 stop, 2 stops."""
+    text = count(number)
+    return f"{text} {one if text == '1' else many or one + 's'}"
+
+
+def people(number: float) -> str:
+    return counted(number, "person", "people")
+
+
+def amount(number: float) -> str:
+    """Return a number such as calls a day, with no more digits than mean anything."""
+    return f"{number:,.0f}" if number >= 100 else f"{number:.3g}"
+
+
+def share(fraction: float | None) -> str:
+    """Return a percentage that says 0% or 100% only of nobody or everybody."""
+    if fraction is None or not math.isfinite(fraction):
+        return NOTHING
+    if 1e-9 < fraction <= 0.005:
+        return "under 1%"
+    if 0.995 <= fraction < 1 - 1e-9:
+        return "over 99%"
+    return f"{fraction:.0%}"
+
+
+def minutes(number: float | None) -> str:
+    """Return a duration given in minutes: 45 min, 2 h 5 min."""
+    if number is None or not math.isfinite(number):
+        return NOTHING
+    if 1e-6 < number <= 0.5:
+        return "under 1 min"
+    if number >= 600:
+        return f"{number / 60:,.0f} h"
+    whole, rest = divmod(round(number), 60)
+    return f"{rest} min" if not whole else f"{whole} h {rest} min" if rest else f"{whole} h"
+
+
+def hours(number: float | None) -> str:
+    """Return a duration given in hours."""
+    return minutes(None if number is None else number * 60)
+
+
+def wait(number: float | None) -> str:
+    """Return a wait given in hours, where none means that the queue never stops growing."""
+    return "overloaded" if number is None else hours(number)
+
+
+def km(number: float) -> str:
+    return f"{number:,.0f} km" if number >= 100 or number == 0 else f"{number:.1f} km"
+
+
+def listed(items: Sequence[str]) -> str:
+    """Return a, b and c."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def one_line(text: str, most: int = 60) -> str:
+    """Return a user's text without line breaks or control codes, and cut if very long."""
+    text = " ".join("".join(" " if c < " " or "\x7f" <= c <= "\x9f" else c for c in text).split())
+    return text if len(text) <= most else text[: most - 1].rstrip() + "…"
+
+
+def credit(summary: Summary) -> str:
+    return "; ".join(summary["credits"])
+
+
+def is_parked(summary: Summary) -> bool:
+    return bool(summary["route_km"] == 0 and summary["stops"] <= len(summary["vehicles"]))
+
+
+def headline(summary: Summary) -> str:
+    """Return the plan in a few words, as a title."""
+    fleet = len(summary["vehicles"])
+    if is_parked(summary):
+        return "One parked vehicle" if fleet == 1 else f"{fleet} parked vehicles"
+    return f"{km(summary['route_km'])}, {counted(summary['stops'], 'stop')}"
+
+
+def answer(summary: Summary) -> list[str]:
+    """Return the three sentences that open the report: the route, the walk and the wait."""
+    return [_route_sentence(summary), _walk_sentence(summary), _wait_sentence(summary)]
+
+
+def terminal_lines(summary: Summary) -> list[str]:
+    """Return what the command prints about a plan. The lines are plain text, not markup."""
+    rows = [
+        ("Route", _route_sentence(summary)),
+        *_vehicle_rows(summary["vehicles"]),
+        ("Mean walk", hours(summary["walk_hours"])),
+        ("Mean wait", _wait_phrase(summary)),
+        ("Busy", _busy_phrase(summary)),
+        ("Coverage", _coverage_phrase(summary)),
+        *_people_rows(summary),
+        *_evidence_rows(summary),
+    ]
+    width = max(len(label) for label, _ in rows) + 1
+    return [f"{label + ':':<{width}} {text.removesuffix('.')}" for label, text in rows]
+
+
+def places(named: Sequence[Mapping[str, Any]], total: float) -> str:
+    """Return some people, and the largest of the places where they live."""
+    names = [one_line(place["name"]) for place in named[:3]]
+    if not names:
+        return people(total)
+    if sum(place["people"] for place in named[:3]) < total - 0.5:
+        names.append("elsewhere")
+    return f"{people(total)} ({'; '.join(names)})"
+
+
+def _route_sentence(summary: Summary) -> str:
+    fleet, evaluated = len(summary["vehicles"]), summary["kind"] == "evaluated"
+    stops = counted(summary["stops"], "stop")
+    if is_parked(summary):
+        stay = "the vehicle stays at one stop" if fleet == 1 else "each vehicle stays at one stop"
+        return f"In your plan {stay}." if evaluated else f"Parking is best: {stay}."
+    length = km(summary["route_km"])
+    if evaluated:
+        return f"Your route is {length} long, with {stops}."
+    if fleet == 1:
+        return f"One vehicle works a route of {length}, with {stops}."
+    parked = sum(vehicle["route_km"] == 0 for vehicle in summary["vehicles"])
+    aside = f"; parking is best for {parked} of them" if parked else ""
+    return f"{fleet} vehicles work {length} of route in all, with {stops}{aside}."
+
+
+def _walk_sentence(summary: Summary) -> str:
+    total, lost = summary["people"]["total"], summary["people"]["unreachable"]
+    left = f", and {count(lost)} {'is' if count(lost) == '1' else 'are'} out of reach"
+    return (
+        f"Callers walk {hours(summary['walk_hours'])} to a stop on average; "
+        f"{share(summary['coverage']['60'])} of all {people(total)} live within an hour's walk "
+        f"of care{left if lost else ''}."
+    )
+
+
+def _wait_sentence(summary: Summary) -> str:
+    calls = f"At {amount(summary['calls_per_day'])} call{_s(summary['calls_per_day'])} a day"
+    who = "the vehicle" if len(summary["vehicles"]) == 1 else "the busiest vehicle"
+    busy = share(summary["utilisation"])
+    if summary["wait_hours"] is None:
+        return f"{calls} {who} cannot keep up: the work would take {busy} of its day."
+    waited = (summary["simulation"] or summary)["wait_hours"]
+    return (
+        f"{calls} {who} is busy {busy} of the time, and a call waits {hours(waited)} on average "
+        "before the vehicle sets off."
+    )
+
+
+def _s(number: float) -> str:
+    return "" if amount(number) == "1" else "s"
+
+
+def _wait_phrase(summary: Summary) -> str:
+    if summary["wait_hours"] is None:
+        return "without end, because calls come faster than they are answered"
+    formula = hours(summary["wait_hours"])
+    if summary["simulation"] is None:
+        return f"{formula} for a call"
+    simulated = hours(summary["simulation"]["wait_hours"])
+    return f"{simulated} for a call when simulated, {formula} by the formula"
+
+
+def _busy_phrase(summary: Summary) -> str:
+    busiest = " for the busiest vehicle" if len(summary["vehicles"]) > 1 else ""
+    return f"{share(summary['utilisation'])} of the working day{busiest}"
+
+
+def _coverage_phrase(summary: Summary) -> str:
+    before = summary["coverage_before"]["60"]
+    aside = f" ({share(before)} with the fixed clinics alone)" if before else ""
+    return f"{share(summary['coverage']['60'])} within an hour's walk of care{aside}"
+
+
+def _vehicle_rows(vehicles: Sequence[Summary]) -> list[tuple[str, str]]:
+    return [
+        (
+            f"Vehicle {v['vehicle']}",
+            f"{km(v['route_km']) if v['route_km'] else 'parked'}, {counted(v['stops'], 'stop')}, "
+            f"{people(v['people'])}, {share(v['utilisation'])} busy",
+        )
+        for v in (vehicles if 1 < len(vehicles) <= 8 else [])
+    ]
+
+
+def _people_rows(summary: Summary) -> list[tuple[str, str]]:
+    rows, status, cut_off = [], summary["people"], summary["cut_off"]
+    if status["too_far"]:
+        rows.append(("Too far", f"{people(status['too_far'])} beyond the longest accepted walk"))
+    lost = status["unreachable"]
+    rows.append(("Out of reach", places(summary["out_of_reach"], lost) if lost else "nobody"))
+    if cut_off:
+        on_foot = places(cut_off["places"], cut_off["people"]) if cut_off["people"] else "nobody"
+        by_road = cut_off["people_by_road"]
+        rows.append(("Cut off", on_foot + (f"; {people(by_road)} by road only" if by_road else "")))
+    if summary["left_out"]:
+        rows.append(("Left out", f"{people(summary['left_out'])} outside the study area"))
+    return rows
+
+
+def _evidence_rows(summary: Summary) -> list[tuple[str, str]]:
+    rows = []
+    if best := summary["optimised"]:
+        figures = f"mean walk {hours(best['walk_hours'])}, wait {wait(best['wait_hours'])}"
+        size = f"{km(best['route_km'])}, {counted(best['stops'], 'stop')}"
+        rows.append(("Optimised", f"{size}, {figures} by the formula"))
+    if rota := summary["rota"]:
+        rows.append(
+            ("Rota", f"{counted(rota['visits'], 'visit')} in {counted(rota['days'], 'day')}")
+        )
+    return rows
