@@ -1,0 +1,168 @@
+"""Roads, barriers and place names from an OpenStreetMap file, through pyosmium."""
+
+import bz2
+import gzip
+import re
+import tempfile
+import zlib
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import osmium
+import pandas as pd
+
+from sqc_geo.errors import InputError
+from sqc_geo.inputs.roads import opl, segments
+from sqc_geo.inputs.roads.barriers import with_barriers
+from sqc_geo.inputs.roads.tags import BARRIER_TAGS, SETTLEMENTS, is_ferry, is_not_road
+from sqc_geo.inputs.tidy import OSM_CREDIT, Roads
+from sqc_geo.inputs.wording import counted
+
+_SUFFIX = re.compile(r"\.(pbf|o5m|(?:osm|opl)(?:\.gz|\.bz2)?)$", re.IGNORECASE)
+_PLAIN_PBF = "pbf,add_metadata=false,locations_on_ways=true,pbf_compression=none"
+_LARGE_FILE_BYTES = 200_000_000  # beyond this, the positions of all nodes are kept on disk
+
+
+def osm_format(path: Path) -> str | None:
+    """Return osmium's name for a file's format, by content or else by name; None if not OSM."""
+    if not path.is_file():
+        return None
+    head, packing = _head(path)
+    if head[4:15] == b"\n\tOSMHeader" and not packing:
+        return "pbf"
+    if re.search(
+        r"^\W*(<[?!][^>]*>\s*)*<osm[\s>]", head.replace(b"\0", b"").decode("ascii", "ignore")
+    ):
+        return f"osm{packing}"
+    return suffix[1].lower() if (suffix := _SUFFIX.search(path.name)) else None
+
+
+def _head(path: Path) -> tuple[bytes, str]:
+    with path.open("rb") as file:
+        head = file.read(2000)
+    try:
+        if head.startswith(b"\x1f\x8b"):
+            with gzip.open(path) as gzipped:
+                return gzipped.read(2000), ".gz"
+        if head.startswith(b"BZh"):
+            with bz2.open(path) as bzipped:
+                return bzipped.read(2000), ".bz2"
+    except (OSError, EOFError, zlib.error):
+        pass  # the reader proper reports the damage
+    return head, ""
+
+
+def read_osm(path: Path, label: str) -> Roads:
+    """Read the roads and ferries of an OSM file, whatever the order of its objects."""
+    try:
+        ways, marked = _scan(path, label)
+    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
+        raise InputError(
+            f"{label} cannot be read as OpenStreetMap data ({error}). It may be damaged or cut "
+            "short: download or save it again."
+        ) from None
+
+    is_road = ((ways.tags["highway"] != "").to_numpy() | is_ferry(ways.tags)) & ~is_not_road(
+        ways.tags
+    )
+    if not is_road.any():
+        raise InputError(
+            f"{label} has no roads: no way has a highway tag that people can travel on. Use a "
+            "full OpenStreetMap extract, such as one from Geofabrik."
+        )
+    ids, first, node = np.unique(ways.node_id, return_index=True, return_inverse=True)
+    roads = segments.chained(ways.lon[first], ways.lat[first], node, ways.way, ways.tags)
+    roads = _cut_at_gaps(segments.keeping(roads, is_road[roads.way]), label)
+
+    barriers = pd.DataFrame(marked.barriers, columns=["id", *BARRIER_TAGS], dtype=object)
+    barriers.index = pd.Index(ids).get_indexer(barriers["id"].astype(np.int64))
+    roads = with_barriers(segments.without_repeats(roads), barriers[barriers.index >= 0])
+    roads = segments.tidied(
+        segments.joined_at_180(roads),
+        if_empty=f"{label} has roads but not their nodes. Export it again with the nodes.",
+    )
+    places = pd.DataFrame(marked.places, columns=["name", "lon", "lat"])
+    places = places.astype({"lon": float, "lat": float})
+    return replace(roads, places=places, osm_file=path, credits=(OSM_CREDIT,))
+
+
+def _cut_at_gaps(roads: Roads, label: str) -> Roads:
+    """Never draw across a node that a clipped extract lacks: there may be no road there."""
+    whole = np.isfinite(roads.lon[roads.u] + roads.lon[roads.v])
+    if whole.all():
+        return roads
+    note = (
+        f"{label} lacks some nodes of {counted(len(np.unique(roads.way[~whole])), 'road')}, as "
+        "is usual at the edge of an extract. Each was cut at the gap."
+    )
+    return replace(segments.keeping(roads, whole), warnings=(note,))
+
+
+class _SizeCheck:
+    """An osmium handler that stops the reading as soon as the roads pass the limit."""
+
+    def __init__(self, label: str) -> None:
+        self.label, self.nodes = label, 0
+
+    def way(self, way: Any) -> None:
+        self.nodes += len(way.nodes) - 1  # most ways start on another's node
+        segments.check_size(self.nodes, self.label)
+
+
+class _MarkedNodes:
+    """An osmium handler that collects barriers and named settlements."""
+
+    def __init__(self) -> None:
+        self.barriers: list[tuple[Any, ...]] = []
+        self.places: list[tuple[str, float, float]] = []
+
+    def node(self, node: Any) -> None:
+        tags = node.tags
+        if "barrier" in tags:
+            self.barriers.append((node.id, *(tags.get(tag, "") for tag in BARRIER_TAGS)))
+        if tags.get("place") in SETTLEMENTS and tags.get("name") and node.location.valid():
+            self.places.append((tags["name"], node.lon, node.lat))
+
+
+def _scan(path: Path, label: str) -> tuple[opl.Ways, _MarkedNodes]:
+    """Read ways and nodes in separate passes, so that their order in the file does not matter."""
+    file = osmium.io.File(str(path), osm_format(path) or "")
+    with tempfile.TemporaryDirectory(prefix="sqc-geo-", ignore_cleanup_errors=True) as folder:
+        bare, text = osmium.io.File(str(Path(folder, "ways")), _PLAIN_PBF), Path(folder, "text")
+        _copy_ways(file, bare, osmium.filter.KeyFilter("highway", "route"), _SizeCheck(label))
+        marked = _locate(file, bare, text, on_disk=path.stat().st_size > _LARGE_FILE_BYTES)
+        ways = opl.read_ways(text)
+        if np.isnan(ways.lon).all():  # some files keep the positions on the ways themselves
+            text.unlink()
+            _copy_ways(bare, osmium.io.File(str(text), opl.FORMAT))
+            ways = opl.read_ways(text)
+    if (ways.node_id < 0).any():
+        _locate_new_nodes(file, ways)
+    return ways, marked
+
+
+def _locate(file: osmium.io.File, bare: osmium.io.File, text: Path, on_disk: bool) -> _MarkedNodes:
+    """Write the bare ways as text, with the positions of their nodes."""
+    store = osmium.index.create_map("sparse_file_array" if on_disk else "flex_mem")
+    locator, marked = osmium.NodeLocationsForWays(store), _MarkedNodes()
+    locator.ignore_errors()
+    with osmium.io.Reader(file, osmium.osm.NODE) as reader:
+        osmium.apply(reader, locator, osmium.filter.KeyFilter("barrier", "place"), marked)
+    _copy_ways(bare, osmium.io.File(str(text), opl.FORMAT), locator)
+    return marked
+
+
+def _copy_ways(file: osmium.io.File, target: osmium.io.File, *handlers: Any) -> None:
+    with osmium.io.Reader(file, osmium.osm.WAY) as reader, osmium.SimpleWriter(target) as writer:
+        osmium.apply(reader, *handlers, writer)
+
+
+def _locate_new_nodes(file: osmium.io.File, ways: opl.Ways) -> None:
+    """Fill in the nodes that an editor numbered below 0, which osmium's index cannot hold."""
+    nodes: Any = osmium.FileProcessor(file, osmium.osm.NODE)
+    found = {n.id: (n.lon, n.lat) for n in nodes if n.id < 0 and n.location.valid()}
+    for vertex in np.flatnonzero(ways.node_id < 0):
+        if position := found.get(ways.node_id[vertex]):
+            ways.lon[vertex], ways.lat[vertex] = position

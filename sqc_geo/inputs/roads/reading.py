@@ -1,0 +1,81 @@
+"""Choosing the reader for whatever the user gave as roads. Each is imported only if needed."""
+
+import sys
+from dataclasses import replace
+from typing import Any
+
+from sqc_geo import progress
+from sqc_geo.errors import InputError
+from sqc_geo.inputs.roads.osm import osm_format, read_osm
+from sqc_geo.inputs.sources import describe, is_file, local_file, parse_source
+from sqc_geo.inputs.tidy import Roads
+from sqc_geo.inputs.wording import listed
+from sqc_geo.options import flag
+from sqc_geo.settings import Settings
+
+SOURCES = ("roads", "place", "bbox")
+LAYER_OPTIONS = ("roads_layer", "roads_crs", "road_class_column")
+SERVER_OPTIONS = ("nominatim_url", "overpass_url")
+
+
+def read_roads(settings: Settings) -> Roads:
+    """Read the roads that exactly one of `roads`, `place` and `bbox` names."""
+    given = _given(settings, SOURCES)
+    if not given:
+        raise InputError(
+            "No roads were given. Name an OpenStreetMap file or a layer of lines, or download "
+            "them with --place or --bbox."
+        )
+    if len(given) > 1:
+        names = listed("a roads file" if name == "roads" else flag(name) for name in given)
+        raise InputError(f"The roads were given in more than one way: {names}. Keep one.")
+    if isinstance(settings.roads, Roads):
+        return settings.roads
+
+    if "roads" in given:
+        progress.step("Reading the roads")
+        roads = _read(settings)
+    else:
+        from sqc_geo.inputs.roads.overpass import download_roads
+
+        roads = _without_layer_options(download_roads(settings), settings)
+    return replace(roads, origin=given | _given(settings, LAYER_OPTIONS + SERVER_OPTIONS))
+
+
+def _read(settings: Settings) -> Roads:
+    source, label = settings.roads, describe(settings.roads, "--roads")
+    if is_file(source):
+        path = local_file(source, "--roads")
+        if osm_format(path):
+            if parse_source(source).subset:
+                raise InputError(f"{label} is an OSM file and cannot be filtered. Remove subset=.")
+            return _without_layer_options(read_osm(path, label), settings)
+        if path.suffix.lower() == ".graphml":
+            from sqc_geo.inputs.roads.graph import load_graphml
+
+            source = load_graphml(path, label)
+    if _is_graph(source):
+        from sqc_geo.inputs.roads.graph import read_graph
+
+        return read_graph(source, settings)
+
+    from sqc_geo.inputs.roads.lines import read_lines
+
+    return read_lines(settings)
+
+
+def _is_graph(source: Any) -> bool:
+    networkx = sys.modules.get("networkx")  # whoever made a graph has imported it
+    return networkx is not None and isinstance(source, networkx.Graph)
+
+
+def _given(settings: Settings, names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(settings, name)) is not None}
+
+
+def _without_layer_options(roads: Roads, settings: Settings) -> Roads:
+    unused = [flag(name) for name in _given(settings, LAYER_OPTIONS)]
+    if not unused:
+        return roads
+    note = f"OpenStreetMap data has no use for {listed(unused)}, which had no effect."
+    return replace(roads, warnings=(*roads.warnings, note))

@@ -1,0 +1,132 @@
+"""The OSM tags that describe a road, and what their values mean whatever the vehicle."""
+
+import ast
+import math
+import re
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sqc_geo.arrays import Bools
+from sqc_geo.profiles import plain_word
+
+# Most specific first: the first of these that is set decides.
+MOTOR_ACCESS = ("motorcar", "motor_vehicle", "vehicle", "access")
+FOOT_ACCESS = ("foot", "access")
+BARRIER_TAGS = ("barrier", "foot", *MOTOR_ACCESS)
+WAY_TAGS = (
+    *("highway", "name", "route", "oneway", "junction", "bridge", "tunnel", "layer"),
+    *("maxspeed", "surface", "tracktype", "smoothness", "foot", *MOTOR_ACCESS),
+)
+SETTLEMENTS = (
+    *("city", "town", "village", "hamlet", "isolated_dwelling"),
+    *("suburb", "quarter", "neighbourhood"),
+)
+NOT_ROADS = frozenset(
+    {
+        *("construction", "proposed", "planned", "abandoned", "disused", "dismantled", "razed"),
+        *("demolished", "removed", "no", "none", "platform", "bus_stop", "rest_area", "services"),
+        *("raceway", "escape", "emergency_bay", "traffic_island", "street_lamp"),
+    }
+)
+
+_NO = frozenset({"no", "n", "f", "false", "0", "none", "null", "non"})
+_KMH_PER_UNIT = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": 1.609344, "knots": 1.852}
+_WALKING_PACE_KMH = 7.0
+
+
+def as_text(value: Any) -> str:
+    """Return any cell as a tag's value. A list becomes `a;b`, as OSM writes several values."""
+    if isinstance(value, str):
+        value = _unpacked(value)
+    if isinstance(value, list | tuple | set | np.ndarray):
+        return ";".join(sorted({as_text(part) for part in value} - {""}))
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if pd.isna(value) is True:
+        return ""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return str(value).strip()
+
+
+def _unpacked(text: str) -> Any:
+    """OSMnx saves a list of values as its Python spelling."""
+    if not re.fullmatch(r"\[(?:'[^'\\\n]*'|\"[^\"\\\n]*\"|[\w.-]+)(?:, .{1,2000})?\]", text):
+        return text
+    try:
+        return ast.literal_eval(text)
+    except (ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
+        return text
+
+
+def words(value: str) -> list[str]:
+    """Return each of the values in `a;b`, in the spelling that profiles use."""
+    return [word for part in value.split(";") if (word := plain_word(part))]
+
+
+def is_yes(value: str) -> bool:
+    """Whether a tag such as `bridge` is set to anything but a word for no."""
+    return any(word not in _NO for word in words(value))
+
+
+def is_tunnel(value: str) -> bool:
+    # A culvert runs under the road.
+    return any(word not in _NO and word != "culvert" for word in words(value))
+
+
+def is_one_way(value: str) -> bool:
+    # Geofabrik's shapefiles write F and T for forwards and backwards, and B for both.
+    return value.strip() == "-1" or not {"yes", "true", "1", "y", "f", "t"}.isdisjoint(words(value))
+
+
+def layer_number(value: str) -> int:
+    """Return the level in a `layer` tag; 0 for other text, such as a merged layer's name."""
+    return int(value) if re.fullmatch(r"[+-]?[0-9]", value) else 0
+
+
+def speed_limit_kmh(value: str) -> float:
+    """Return the lowest limit in a `maxspeed`: inf if it gives no figure, NaN if unreadable."""
+    limits = [_one_limit(part.strip()) for part in re.split(r"[;|]", value.casefold())]
+    lowest = min((limit for limit in limits if not math.isnan(limit)), default=math.inf)
+    return math.nan if lowest == math.inf and any(map(math.isnan, limits)) else lowest
+
+
+def _one_limit(text: str) -> float:
+    number = r"(?:[a-z]{2}:(?:zone:?)?)?([0-9]{1,3}(?:[.,][0-9]+)?) ?([a-z/]*)"
+    if (match := re.fullmatch(number, text)) and match[2] in _KMH_PER_UNIT:
+        kmh = float(match[1].replace(",", ".")) * _KMH_PER_UNIT[match[2]]
+        return kmh if kmh >= 1 else math.inf  # 0 is how many files say "not known"
+    if text.endswith("walk"):
+        return _WALKING_PACE_KMH
+    no_figure = r"|none|signals|variable|unknown|default|national|[a-z]{2}(-[a-z]+)?:[a-z_:]+"
+    return math.inf if re.fullmatch(no_figure, text) else math.nan
+
+
+def each(ways: pd.DataFrame, tag: str, meaning: Callable[[str], Any], dtype: Any) -> NDArray[Any]:
+    """Return the meaning of a tag on every row, worked out once for each distinct value."""
+    if tag not in ways:
+        return np.full(len(ways), meaning(""), dtype=dtype)
+    codes, values = pd.factorize(ways[tag])
+    return np.array([meaning(value) for value in values], dtype=dtype)[codes]
+
+
+def first_set(ways: pd.DataFrame, tags: Iterable[str]) -> NDArray[np.object_]:
+    """Return each row's value for the first of some tags that it has."""
+    found = np.full(len(ways), "", dtype=object)
+    for tag in tags:
+        if tag in ways:
+            found = np.where(found == "", ways[tag].to_numpy(dtype=object), found)
+    return found
+
+
+def is_ferry(ways: pd.DataFrame) -> Bools:
+    return each(ways, "route", lambda value: "ferry" in words(value), bool)
+
+
+def is_not_road(ways: pd.DataFrame) -> Bools:
+    """Which rows have a class that nobody can travel on, such as `construction`."""
+    return each(ways, "highway", lambda value: not NOT_ROADS.isdisjoint(words(value)), bool)

@@ -1,0 +1,189 @@
+"""How fast a vehicle and a walker move on each way, from its tags and a profile."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sqc_geo.arrays import Bools, Floats
+from sqc_geo.errors import nearest_match
+from sqc_geo.inputs.roads import tags
+from sqc_geo.inputs.roads.tags import each, words
+from sqc_geo.inputs.tidy import Roads
+from sqc_geo.inputs.wording import counted, quoted
+from sqc_geo.profiles import SHIPPED, Profile, load_profile, plain_word
+from sqc_geo.settings import Settings
+
+MOTORWAYS = frozenset({"motorway", "motorway_link"})
+WIDE_PATHS = frozenset({"bridleway", "busway", "cycleway", "footway", "path", "pedestrian"})
+OPEN_ACCESS = frozenset({"yes", "designated", "permissive", "destination"})
+
+
+@dataclass(frozen=True, eq=False)
+class WaySpeeds:
+    """One entry for each row of `Roads.ways`."""
+
+    drive_kmh: Floats  # 0 where no vehicle may go
+    walk_kmh: Floats  # 0 only on a ferry that is not to be used, or a row that is no road
+    can_stop: Bools
+    one_way: Bools
+    warnings: tuple[str, ...] = ()
+
+
+def way_speeds(roads: Roads, profile: Profile, settings: Settings) -> WaySpeeds:
+    """Apply a profile to the roads. Where a tag has several values, the slowest holds."""
+    ways = roads.ways.assign(
+        highway=np.where(tags.is_ferry(roads.ways), "ferry", roads.ways.highway)
+    )
+    ferry = _has_class(ways, profile, frozenset({"ferry"}))
+    motorway = _has_class(ways, profile, MOTORWAYS)
+    usable = ~tags.is_not_road(ways) & (settings.ferries | ~ferry)
+    limit = each(ways, "maxspeed", tags.speed_limit_kmh, float)
+
+    drive = _class_kmh(ways, profile)
+    walk = np.where(
+        ferry, profile.drive_kmh["ferry"], settings.walk_speed * _walk_share(ways, profile)
+    )
+    if settings.drive_speed is not None:
+        drive = np.where((drive > 0) & ~ferry, settings.drive_speed, drive)
+    drive = np.fmin(np.minimum(drive, _condition_kmh(ways, profile)), limit)
+
+    one_way = each(ways, "oneway", tags.is_one_way, bool)
+    implied = motorway | each(ways, "junction", lambda v: v in ("roundabout", "circular"), bool)
+    return WaySpeeds(
+        drive_kmh=np.where(usable & ~_bars_vehicles(ways, profile), drive, 0.0),
+        walk_kmh=np.where(usable, walk, 0.0),
+        can_stop=usable & ~(ferry | motorway | each(ways, "tunnel", tags.is_tunnel, bool)),
+        one_way=one_way | (implied & each(ways, "oneway", lambda v: not v, bool)),
+        warnings=(
+            *_class_warnings(ways[usable], profile, settings),
+            *_limit_warning(ways[np.isnan(limit)]),
+        ),
+    )
+
+
+def _names(value: str, profile: Profile) -> list[str]:
+    """Return the classes in a tag. A user's own class may itself hold a semicolon."""
+    whole = plain_word(value)
+    return [whole] if whole in profile.drive_kmh or whole in profile.same_as else words(value)
+
+
+def _classes(value: str, profile: Profile) -> list[str]:
+    return [profile.same_as.get(name, name) for name in _names(value, profile)]
+
+
+def _has_class(ways: pd.DataFrame, profile: Profile, wanted: frozenset[str]) -> Bools:
+    return each(ways, "highway", lambda v: not wanted.isdisjoint(_classes(v, profile)), bool)
+
+
+def _class_kmh(ways: pd.DataFrame, profile: Profile) -> Floats:
+    default = profile.rules.unknown_class_kmh
+
+    def kmh(value: str, on_paths: float) -> float:
+        return min(
+            (
+                profile.drive_kmh.get(name, default) or (on_paths if name in WIDE_PATHS else 0)
+                for name in _classes(value, profile)
+            ),
+            default=default,
+        )
+
+    # A bare access=yes on a footpath speaks of walkers, so only the vehicles' own tags open it.
+    opened = _access_in(ways, tags.MOTOR_ACCESS[:-1], OPEN_ACCESS)
+    return np.where(
+        opened,
+        each(ways, "highway", lambda value: kmh(value, profile.rules.opened_path_kmh), float),
+        each(ways, "highway", lambda value: kmh(value, 0), float),
+    )
+
+
+def _condition_kmh(ways: pd.DataFrame, profile: Profile) -> Floats:
+    def cap(tag: str, table: Mapping[str, float]) -> Floats:
+        return each(ways, tag, lambda value: _lowest(words(value), table, math.inf), float)
+
+    surface = cap("surface", profile.surface_kmh)
+    track = cap("tracktype", profile.tracktype_kmh)
+    return np.minimum(np.minimum(surface, track), cap("smoothness", profile.smoothness_kmh))
+
+
+def _lowest(names: list[str], table: Mapping[str, float], default: float) -> float:
+    return min((table.get(name, default) for name in names), default=default)
+
+
+def _walk_share(ways: pd.DataFrame, profile: Profile) -> Floats:
+    table, rules = profile.walk_share, profile.rules
+    table = {name: table.get(same, 1.0) for name, same in profile.same_as.items()} | dict(table)
+    share = each(ways, "highway", lambda value: _lowest(_names(value, profile), table, 1), float)
+    allowed = _has_class(ways, profile, MOTORWAYS) & _access_in(ways, ("foot",), OPEN_ACCESS)
+    barred = _is_barred(ways, tags.FOOT_ACCESS, profile) | _is_barred(
+        ways, ("barrier:foot",), profile
+    )
+    return np.where(barred, np.minimum(share, rules.barred_walk_share), np.where(allowed, 1, share))
+
+
+def _bars_vehicles(ways: pd.DataFrame, profile: Profile) -> Bools:
+    blocking = profile.rules.blocking_barriers
+    blocks = each(ways, "barrier", lambda value: not blocking.isdisjoint(words(value)), bool)
+    return (
+        _is_barred(ways, tags.MOTOR_ACCESS, profile)
+        | _is_barred(ways, ("barrier:motorcar",), profile)
+        | (blocks & ~_access_in(ways, ("barrier:motorcar",), OPEN_ACCESS))
+    )
+
+
+def _is_barred(ways: pd.DataFrame, keys: tuple[str, ...], profile: Profile) -> Bools:
+    return _access_in(ways, keys, profile.rules.barred_access)
+
+
+def _access_in(ways: pd.DataFrame, keys: tuple[str, ...], values: frozenset[str]) -> Bools:
+    """Whether the most specific access tag that is set has one of some values."""
+    found = np.zeros(len(ways), dtype=bool)
+    for key in reversed(keys):
+        says = each(ways, key, lambda v: not values.isdisjoint(words(v)) if v else -1, np.int8)
+        found = np.where(says < 0, found, says > 0)
+    return found
+
+
+def _class_warnings(ways: pd.DataFrame, profile: Profile, settings: Settings) -> list[str]:
+    counts = ways["highway"].value_counts()
+    kmh = profile.rules.unknown_class_kmh and (
+        settings.drive_speed or profile.rules.unknown_class_kmh
+    )
+    outcome = f"driven at up to {kmh:g} km/h" if kmh else "closed to vehicles"
+    notes = []
+    if counts.get("", 0) and settings.drive_speed is None:
+        notes.append(
+            f"Roads with no class are {outcome} ({counted(counts[''], 'line')}). To set speeds, "
+            "name a class column with --road-class-column, or use --drive-speed."
+        )
+    unknown = [v for v in counts.index if set(_classes(v, profile)) - profile.drive_kmh.keys()]
+    if unknown:
+        notes.append(
+            f"The profile does not know the road class {quoted(unknown)}, so those roads are "
+            f"{outcome} ({counted(counts[unknown].sum(), 'line')}). Give each a speed under "
+            "[drive_kmh] in a --profile file, or 0 for a footpath."
+        )
+    return notes + _misspelt_classes(list(counts.index), profile)
+
+
+def _misspelt_classes(values: list[str], profile: Profile) -> list[str]:
+    """A profile may name any class, so a typing slip shows only as one that no road has."""
+    shipped = load_profile(SHIPPED[0])
+    present = {name for value in values for name in _names(value, profile)}
+    known = {*present, *shipped.drive_kmh, *shipped.same_as, *profile.same_as.values()}
+    absent = [name for name in (*profile.drive_kmh, *profile.same_as) if name not in known]
+    if not absent:
+        return []
+    hint = nearest_match(absent[0], sorted(present))
+    return [f"The profile names the road class {quoted(absent)}, which no road has. {hint}"]
+
+
+def _limit_warning(unread: pd.DataFrame) -> list[str]:
+    if unread.empty:
+        return []
+    return [
+        f"The speed limit of {counted(len(unread), 'road')} could not be read "
+        f"({quoted(unread['maxspeed'].unique(), 3)}), so the class's speed holds there."
+    ]
