@@ -16,7 +16,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from sqc_geo.arrays import Floats, Ints
-from sqc_geo.core.compiled import compiled
+from sqc_geo.core.compiled import inner
 from sqc_geo.core.legs import Fan, cross_term
 from sqc_geo.core.ranking import ANY, TIE, Goal, Score
 from sqc_geo.core.rooted import Rooted
@@ -31,15 +31,17 @@ class Below(NamedTuple):
     per_edge: Floats  # the least that any edge adds
     bound: Floats  # no path with an edge has a lower F
     size: Ints
+    slot: Ints  # for a branch, its place on the stack of centres
 
     @classmethod
     def empty(cls, n: int) -> Self:
         """Make room for `n` entries."""
         first, second, per_km, per_edge, bound = np.empty((5, n))
-        return cls(first, second, per_km, per_edge, bound, np.empty(n, dtype=np.int32))
+        size, slot = np.empty((2, n), dtype=np.int32)
+        return cls(first, second, per_km, per_edge, bound, size, slot)
 
 
-@compiled
+@inner
 def _tangent(goal: Goal, drive: float) -> tuple[float, float, float]:
     """Return c, m and k such that α2 β Q ≥ c + m T + k X, touching at T = `drive`."""
     load = goal.rate / goal.idle
@@ -52,13 +54,13 @@ def _tangent(goal: Goal, drive: float) -> tuple[float, float, float]:
     return constant, slope, per_cross
 
 
-@compiled
+@inner
 def bound_branches(
     tree: Rooted, goal: Goal, fan: Fan, count: int, best: Score, below: Below
 ) -> None:
     """Fill `below` for every entry of the fan but its centre."""
     constant, slope, per_cross = _tangent(goal, best.drive)
-    first, second, per_km, per_edge, bound, size = below
+    first, second, per_km, per_edge, bound, size, _ = below
     for k in range(count):
         first[k] = per_edge[k] = bound[k] = inf
         second[k] = per_km[k] = 0
@@ -87,7 +89,7 @@ def bound_branches(
         size[up] += size[k]
 
 
-@compiled
+@inner
 def push_centroids(
     goal: Goal, fan: Fan, count: int, best: Score, below: Below, centres: Ints, depth: int
 ) -> int:
@@ -100,7 +102,7 @@ def push_centroids(
         # The vertices that carry over half of a branch form a chain: take the last of them.
         if 2 * below.size[k] > below.size[branch]:
             if k == branch:
-                below.first[branch] = depth
+                below.slot[branch] = depth
                 depth += 1
-            centres[int(below.first[branch])] = fan.vertex[k]
+            centres[below.slot[branch]] = fan.vertex[k]
     return depth

@@ -11,11 +11,12 @@ from math import inf
 import numpy as np
 
 from sqc_geo.arrays import Bools, Ints
+from sqc_geo.core.blocks import Blocks
 from sqc_geo.core.branches import Below, bound_branches, push_centroids
 from sqc_geo.core.compiled import compiled
 from sqc_geo.core.legs import Fan, fan_out, list_legs
 from sqc_geo.core.model import Calls, Costs, Graph
-from sqc_geo.core.pairs import Blocks, best_pair
+from sqc_geo.core.pairs import best_pair
 from sqc_geo.core.ranking import ANY, LENGTH_TOLERANCE, TIE, Goal, Score
 from sqc_geo.core.rooted import Rooted
 

@@ -18,7 +18,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from sqc_geo.arrays import Bools, Floats, Ints
-from sqc_geo.core.compiled import compiled
+from sqc_geo.core.compiled import inner
 from sqc_geo.core.ranking import ANY, TIE, Goal
 from sqc_geo.core.rooted import Rooted
 
@@ -45,7 +45,7 @@ class Fan(NamedTuple):
         return cls(vertex, above, edge, branch, np.empty(n), np.empty(n), np.empty(n, dtype=bool))
 
 
-@compiled
+@inner
 def fan_out(tree: Rooted, goal: Goal, is_open: Bools, centre: int, fan: Fan) -> int:
     """Fill `fan` along the open edges from a centre, and return the number of its entries."""
     fan.vertex[0] = centre
@@ -77,13 +77,13 @@ def fan_out(tree: Rooted, goal: Goal, is_open: Bools, centre: int, fan: Fan) -> 
     return count
 
 
-@compiled
+@inner
 def cross_term(share: float, work: float, mean_service: float, drive: float) -> float:
     """Return what an edge adds to 2 Σ w G d, given a and g on either one of its sides."""
     return 2 * (work * (1 - share) + (mean_service - work) * share) * drive
 
 
-@compiled
+@inner
 def list_legs(tree: Rooted, goal: Goal, fan: Fan, count: int, legs: Floats) -> int:
     """Tabulate the legs that a best path could have, the empty one first. Return their number."""
     for column in range(COLUMNS):

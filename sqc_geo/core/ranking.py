@@ -10,7 +10,7 @@ so the wait depends on a path through just two numbers, T2 and the excess, and r
 from math import inf
 from typing import NamedTuple
 
-from sqc_geo.core.compiled import compiled
+from sqc_geo.core.compiled import inner
 
 TIE = 1e-12  # figures that differ by less than this share are equal
 LENGTH_TOLERANCE = 1e-9  # km by which a path may exceed its limit
@@ -43,16 +43,18 @@ class Score(NamedTuple):
     drive: float
 
 
-@compiled
-def queue_cost(goal: Goal, drive: float, excess: float) -> float:
-    """Return α2 β Q. An unstable queue is infinitely dear, even where time costs nothing."""
+@inner
+def queue_cost(goal: Goal, drive: float, excess: float) -> tuple[float, float, float]:
+    """Return α2 β Q and its slopes in T2 and in the excess. Both slopes rise with both."""
     idle = goal.idle - goal.rate * drive
     if idle <= TIE:
-        return inf
-    return goal.per_drive * goal.rate * (goal.service2 + drive * drive + excess) / (2 * idle)
+        return inf, 0.0, 0.0  # unstable, which is ruled out even where time costs nothing
+    per_excess = goal.per_drive * goal.rate / (2 * idle)
+    cost = per_excess * (goal.service2 + drive * drive + excess)
+    return cost, 2 * drive * per_excess + cost * goal.rate / idle, per_excess
 
 
-@compiled
+@inner
 def beats(goal: Goal, new: Score, old: Score) -> bool:
     """Is `new` better? If lower bounds on some paths' figures are not, none of those paths is."""
     if new.objective == inf:
