@@ -63,10 +63,12 @@ def _write_gis_files(outcome: Outcome, scene: Scene, folder: Path, formats: Sequ
 
 
 def _write_pictures(outcome: Outcome, scene: Scene, folder: Path) -> None:
-    # Matplotlib is slow to import, and a run that fails early has no need of it.
+    # Matplotlib and Jinja are slow to import, and a run that fails early needs neither.
     from sqc_geo.export.picture import draw_map
+    from sqc_geo.export.report import write_report
 
     draw_map(outcome, folder / "map.png", scene)
+    write_report(outcome, folder / "report.html", scene)
 
 
 def _foreseen_files(settings: Settings) -> list[str]:

@@ -66,7 +66,7 @@ def vehicle_colour(vehicle: int) -> str:
 
 def classify(demand: pd.DataFrame) -> Ints:
     """Return each demand point's index in `PEOPLE`."""
-    classes = np.searchsorted(WALK_LIMITS, demand["care_min"].to_numpy(float))
+    classes: Ints = np.searchsorted(WALK_LIMITS, demand["care_min"].to_numpy(float))
     unreachable = (demand["status"] == "unreachable").to_numpy()
     classes[(demand["status"] == "near_facility").to_numpy()] = NEAR_CLINIC
     classes[unreachable] = OUT_OF_REACH

@@ -12,7 +12,7 @@ from sqc_geo.export.legend import CONTEXT
 from sqc_geo.export.palette import INK, MUTED, PAPER
 from sqc_geo.export.picture_panel import draw_panel, draw_symbol
 from sqc_geo.export.placing import Point, Room, around, beside
-from sqc_geo.export.scene import Scene, outlines, round_length
+from sqc_geo.export.scene import Scene, outlines, round_length, specks
 from sqc_geo.export.thinning import thin_segments
 from sqc_geo.results.outcome import Outcome
 
@@ -52,7 +52,7 @@ class MapView:
         self._stops()
 
     def _pixels(self, xy: Floats) -> Floats:
-        return (xy - np.array(self.frame[:2])) / self.metres_per_pixel
+        return np.asarray(np.subtract(xy, self.frame[:2]) / self.metres_per_pixel)
 
     def _strokes(self, shapes: object) -> tuple[Floats, np.ndarray]:
         xy, lifted = outlines(shapes, self.metres_per_pixel / 3)
@@ -65,11 +65,9 @@ class MapView:
                 self.canvas.lines(*self._strokes(shapes), colour, 1.4)
                 continue
             self.canvas.area(*self._strokes(shapes), colour, 2)
-            # A closed bridge is smaller than a pixel.
-            parts = shapely.get_parts(shapes)
-            specks = parts[shapely.length(parts) < 40 * self.metres_per_pixel]
-            for x, y in self._pixels(shapely.get_coordinates(shapely.centroid(specks))):
+            for x, y in self._pixels(specks(shapes, 10 * self.metres_per_pixel)[0]):
                 draw_symbol(self.canvas, x, y, CONTEXT[name])
+                self.room.take((x, y), 20, 20)
 
     def _roads(self) -> None:
         roads = self.scene.roads
@@ -87,7 +85,7 @@ class MapView:
         for symbol, chosen, radius in (("dot", ~cross, radii), ("cross", cross, radii.clip(3, 14))):
             fill = colours[chosen].tolist()
             self.canvas.markers(xy[chosen], symbol, radius[chosen], fill, PAPER, outline, 0.9)
-        if beyond := dots.people[~self.frame.holds(dots.xy)].sum():
+        if beyond := self.scene.people_beyond(self.frame):
             self.notes.append(f"Beyond the map's edge: {words.people(beyond)}.")
 
     def _routes(self) -> None:

@@ -23,7 +23,7 @@ def draw_panel(
     left, inner = edge + MARGIN, width - 2 * MARGIN
     canvas.rectangle(edge, 0, width, height, PAPER)
     canvas.rectangle(edge, 0, 1, height, RULE)
-    y = _heading(canvas, outcome.summary, left, height - 62, inner)
+    y: float = _heading(canvas, outcome.summary, left, height - 62, inner)
     floor = _small_print(canvas, [*notes, *outcome.summary["credits"]], left)
 
     sections = {
@@ -71,7 +71,10 @@ def _heading(canvas: Canvas, summary: words.Summary, left: int, y: int, width: i
         (words.hours(summary["walk_hours"]), "mean walk to a stop"),
         (words.wait((summary["simulation"] or summary)["wait_hours"]), "mean wait for a call"),
         (words.share(summary["coverage"]["60"]), "within an hour's walk"),
-        (words.share(summary["utilisation"]), "of the day busy" + (", at most" * (fleet > 1))),
+        (
+            words.share(summary["utilisation"]),
+            "busy, the busiest" if fleet > 1 else "of the day busy",
+        ),
     ]
     for n, (figure, meaning) in enumerate(figures):
         x, top = left + n % 2 * (width / 2 + 6), y - 122 - n // 2 * 88

@@ -14,7 +14,8 @@ from sqc_geo.results.outcome import Basemap, Outcome
 
 MOST_ROAD_SEGMENTS = 200_000
 MOST_DOTS = 6_000
-FINEST_DETAIL = 1 / 20_000  # of the frame's longer side
+MOST_SPECKS = 200
+FINEST_DETAIL = 1 / 8_000  # of the frame's longer side
 SMALLEST_FRAME_M = 1_500
 
 
@@ -85,10 +86,13 @@ class Scene:
         return cls(
             frame,
             at_most_segments(_roads(outcome.basemap), MOST_ROAD_SEGMENTS, detail),
-            at_most_dots(homes, people, classes, MOST_DOTS),
+            at_most_dots(homes, people, classes, MOST_DOTS, frame.span / 1000),
             stops,
             shapes,
         )
+
+    def people_beyond(self, view: Box) -> float:
+        return float(self.dots.people[~view.holds(self.dots.xy)].sum())
 
     def radii(self) -> Floats:
         """Return each dot's radius in pixels, on a map 1,000 pixels wide. Area shows people."""
@@ -116,11 +120,22 @@ def _roads(basemap: Basemap) -> Segments:
 
 def outlines(shapes: Any, tolerance: float) -> tuple[Floats, Bools]:
     """Return the pen strokes of lines or of polygons' rings, with holes running backwards."""
-    parts = shapely.get_parts(shapely.simplify(shapes, tolerance))
+    parts = shapely.get_parts(shapely.simplify(shapes, tolerance, preserve_topology=False))
     is_polygon = shapely.get_dimensions(parts) == 2
     rings = shapely.get_rings(shapely.normalize(parts[is_polygon]))
     xy, line = shapely.get_coordinates(np.append(parts[~is_polygon], rings), return_index=True)
     return xy, np.diff(line, prepend=-1) != 0
+
+
+def specks(polygons: Any, size: float) -> tuple[Floats, Ints]:
+    """Return the centre and row of each part too small to see, such as a closed bridge."""
+    parts, rows = shapely.get_parts(polygons, return_index=True)
+    small = (shapely.length(parts) < 4 * size) & ~shapely.is_empty(parts)
+    centres = shapely.get_coordinates(shapely.centroid(parts[small]))
+    apart = np.unique(centres // size, axis=0, return_index=True)[1]
+    if len(apart) > MOST_SPECKS:  # as at the edge of a flood, where marks would hide its extent
+        apart = apart[:0]
+    return centres[apart], rows[small][apart]
 
 
 def round_length(most: float) -> float:

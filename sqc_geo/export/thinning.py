@@ -59,21 +59,20 @@ def at_most_segments(lines: Segments, most: int, cell: float) -> Segments:
     return lines
 
 
-def at_most_dots(xy: Floats, people: Floats, kind: Ints, most: int) -> Dots:
+def at_most_dots(xy: Floats, people: Floats, kind: Ints, most: int, cell: float) -> Dots:
     """Merge near points of one kind until few enough are left. The largest dot comes first."""
     rows = np.argsort(-people, kind="stable")
     xy, people, kind = xy[rows], people[rows], kind[rows]
     group: Ints = np.arange(len(rows))
-    cell = max(float(np.ptp(xy, axis=0).max()) / 2000, 1.0)
     while group.max() >= most:
         group = pd.factorize(_squares(xy, cell) * (kind.max() + 1) + kind)[0]
         cell *= 1.3
     largest = np.unique(group, return_index=True)[1]
     total, points = np.bincount(group, people), np.bincount(group)
     centre = np.column_stack([np.bincount(group, axis) / points for axis in xy.T])
-    dots = Dots(centre, total, kind[largest], rows[largest], points)
     order = np.argsort(-total, kind="stable")
-    return Dots(*(column[order] for column in dots))
+    first = largest[order]
+    return Dots(centre[order], total[order].astype(float), kind[first], rows[first], points[order])
 
 
 def _squares(xy: Floats, cell: float) -> Ints:

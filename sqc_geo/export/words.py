@@ -97,7 +97,10 @@ def headline(summary: Summary) -> str:
 
 def answer(summary: Summary) -> list[str]:
     """Return the three sentences that open the report: the route, the walk and the wait."""
-    return [_route_sentence(summary), _walk_sentence(summary), _wait_sentence(summary)]
+    route = _route_sentence(summary)
+    if best := summary["optimised"]:
+        route = f"{route[:-1]}; the optimised one ({_size(best)}) has {_changes(summary, best)}."
+    return [route, _walk_sentence(summary), _wait_sentence(summary)]
 
 
 def terminal_lines(summary: Summary) -> list[str]:
@@ -140,6 +143,22 @@ def _route_sentence(summary: Summary) -> str:
     parked = sum(vehicle["route_km"] == 0 for vehicle in summary["vehicles"])
     aside = f"; parking is best for {parked} of them" if parked else ""
     return f"{fleet} vehicles work {length} of route in all, with {stops}{aside}."
+
+
+def _size(figures: Summary) -> str:
+    length = km(figures["route_km"]) if figures["route_km"] else "parked"
+    return f"{length}, {counted(figures['stops'], 'stop')}"
+
+
+def _changes(before: Summary, after: Summary) -> str:
+    def change(what: str, old: float | None, new: float) -> str:
+        if old is None:
+            return "a queue that keeps up"
+        if abs(new - old) * 60 < 0.5:
+            return f"the same {what}"
+        return f"a {what} {hours(abs(new - old))} {'shorter' if new < old else 'longer'}"
+
+    return listed([change(w, before[f"{w}_hours"], after[f"{w}_hours"]) for w in ("walk", "wait")])
 
 
 def _walk_sentence(summary: Summary) -> str:
@@ -194,8 +213,7 @@ def _vehicle_rows(vehicles: Sequence[Summary]) -> list[tuple[str, str]]:
     return [
         (
             f"Vehicle {v['vehicle']}",
-            f"{km(v['route_km']) if v['route_km'] else 'parked'}, {counted(v['stops'], 'stop')}, "
-            f"{people(v['people'])}, {share(v['utilisation'])} busy",
+            f"{_size(v)}, {people(v['people'])}, {share(v['utilisation'])} busy",
         )
         for v in (vehicles if 1 < len(vehicles) <= 8 else [])
     ]
@@ -220,8 +238,7 @@ def _evidence_rows(summary: Summary) -> list[tuple[str, str]]:
     rows = []
     if best := summary["optimised"]:
         figures = f"mean walk {hours(best['walk_hours'])}, wait {wait(best['wait_hours'])}"
-        size = f"{km(best['route_km'])}, {counted(best['stops'], 'stop')}"
-        rows.append(("Optimised", f"{size}, {figures} by the formula"))
+        rows.append(("Optimised", f"{_size(best)}, {figures} by the formula"))
     if rota := summary["rota"]:
         rows.append(
             ("Rota", f"{counted(rota['visits'], 'visit')} in {counted(rota['days'], 'day')}")

@@ -1,0 +1,86 @@
+"""Run by QGIS's own Python: load each source, and print as JSON what QGIS makes of it.
+
+Usage: look_in_qgis.py PICTURE_FOLDER SOURCE...   A project is also drawn, as NUMBER.png.
+"""
+
+import json
+import sys
+
+from qgis.core import (
+    QgsApplication,
+    QgsExpression,
+    QgsExpressionContextUtils,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
+    QgsProject,
+    QgsRenderContext,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QSize
+
+
+def describe(layer):
+    found = {"valid": layer.isValid(), "source": layer.source(), "features": []}
+    if not layer.renderer():
+        return found
+    context = QgsRenderContext()
+    scope = context.expressionContext()
+    scope.appendScopes(QgsExpressionContextUtils.globalProjectLayerScopes(layer))
+    renderer = layer.renderer().clone()
+    renderer.startRender(context, layer.fields())
+    for feature in layer.getFeatures():
+        scope.setFeature(feature)
+        symbols = renderer.originalSymbolsForFeature(feature, context)
+        tops = [symbol.symbolLayer(symbol.symbolLayerCount() - 1) for symbol in symbols]
+        seen = {"colours": [top.color().name() for top in tops]}
+        if layer.labeling():
+            seen["label"] = QgsExpression(layer.labeling().settings().fieldName).evaluate(scope)
+        if symbols and hasattr(symbols[0], "dataDefinedSize"):
+            seen["size"] = symbols[0].dataDefinedSize().valueAsDouble(scope, 0)[0]
+        found["features"].append(seen)
+    renderer.stopRender(context)
+    return found | {"labelled": layer.labelsEnabled(), "rights": layer.metadata().rights()}
+
+
+def describe_project(path, picture):
+    project = QgsProject.instance()
+    project.read(path)
+    layers = project.layerTreeRoot().layerOrder()
+    view = QgsMapSettings()
+    view.setLayers(layers)
+    view.setDestinationCrs(project.crs())
+    view.setOutputSize(QSize(1100, 900))
+    view.setExtent(project.viewSettings().defaultViewExtent())
+    job = QgsMapRendererSequentialJob(view)
+    job.start()
+    job.waitForFinished()
+    job.renderedImage().save(picture)
+    labels = job.takeLabelingResults().labelsWithinRect(view.visibleExtent())
+    return {
+        "crs": project.crs().authid(),
+        "metres_across": view.extent().width(),
+        "labels": [label.labelText for label in labels],
+        "layers": {layer.name(): describe(layer) for layer in layers},
+    }
+
+
+def main(pictures, *sources):
+    complaints = []
+    app = QgsApplication([], False)
+    app.initQgis()
+    app.messageLog().messageReceived.connect(
+        lambda text, _, level: complaints.append(text) if level in (1, 2) else None
+    )
+    found = {
+        source: describe_project(source, f"{pictures}/{number}.png")
+        if source.endswith(".qgz")
+        else describe(QgsVectorLayer(source, "layer", "ogr"))
+        for number, source in enumerate(sources)
+    }
+    print(json.dumps({"found": found, "complaints": complaints}))
+    QgsProject.instance().clear()
+    app.exitQgis()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
