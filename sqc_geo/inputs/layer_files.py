@@ -1,21 +1,27 @@
-"""Find and read one layer of a GIS file, through pyogrio."""
+"""Find and read one layer, from memory or from a GIS file through pyogrio."""
 
+import re
 import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+import geopandas as gpd
+import numpy as np
 import pyogrio
+import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from sqc_geo.errors import InputError
+from sqc_geo.errors import InputError, nearest_match
 from sqc_geo.inputs import limits
-from sqc_geo.inputs.sources import Source
+from sqc_geo.inputs.formats import LAYERS, format_of
+from sqc_geo.inputs.sources import Source, is_file, local_file, parse_source
+from sqc_geo.inputs.tables.table import Reading
 from sqc_geo.inputs.wording import quote, quoted
 
-DATASETS = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".kml", ".gml", ".gpx", ".tab", ".gdb")
 _DIMENSIONS = {"Point": 0, "Line": 1, "Curve": 1, "Polygon": 2, "Surface": 2}
 
 
@@ -27,6 +33,35 @@ class Entry:
     dataset: str
     layer: str
     dimension: int | None  # None if the file does not say
+
+
+def open_layer(
+    source: Any, reading: Reading, dimensions: Collection[int]
+) -> tuple[gpd.GeoDataFrame, str, list[str]]:
+    """Return a layer as it is stored, its name, and any warnings. Its index counts rows from 0."""
+    label, flag, parts = reading.label, reading.flag, parse_source(source)
+    if is_file(source):
+        parts = replace(parts, layername=reading.layer or parts.layername)
+        path = local_file(source, flag)
+        if (kind := format_of(path, label)) in ("raster", "osm") and not (
+            kind == "osm" and parts.layername
+        ):
+            found = "a raster" if kind == "raster" else "a whole OpenStreetMap file"
+            raise InputError(
+                f"{label} is {found}. Give a layer of just the features that you mean."
+            )
+        entry = _choose_entry(list_entries(path, label), parts, dimensions, label, flag)
+        frame, notes = _read_entry(entry, parts.subset, reading)
+        name = entry.name
+    else:
+        frame, name, notes = _from_memory(source, flag).reset_index(drop=True), "", []
+    _check_count(len(frame), reading)
+    if len(frame) == 0:
+        cause = f"no feature where {parts.subset}" if parts.subset else "no features"
+        raise InputError(f"{label} has {cause}. Check the layer, or leave out {flag}.")
+    if parts.geometrytype:  # QGIS shows a mixed layer as one layer for each kind
+        frame = frame[shapely.get_dimensions(frame.geometry.array) == _dim(parts.geometrytype)]
+    return frame, name, notes
 
 
 def list_entries(path: Path, label: str) -> list[Entry]:
@@ -43,7 +78,7 @@ def list_entries(path: Path, label: str) -> list[Entry]:
     ]
 
 
-def choose_entry(
+def _choose_entry(
     entries: list[Entry], source: Source, dimensions: Collection[int], label: str, flag: str
 ) -> Entry:
     """Return the layer that was named, or else the only one of the wanted kind."""
@@ -68,22 +103,58 @@ def choose_entry(
     raise InputError(f"{label} {problem}. Choose one {how}.")
 
 
-def read_entry(
-    entry: Entry, subset: str | None, label: str, most: int, encoding: str | None
-) -> tuple[Any, list[str]]:
-    """Return a layer as it is stored, and any warnings."""
+def _read_entry(entry: Entry, subset: str | None, reading: Reading) -> tuple[Any, list[str]]:
     if not subset:
-        fix = "Keep only the part that covers your region."
-        limits.check_count(_count(entry, label), most, "features", label, fix)
-    options = {"layer": entry.layer, "where": subset}
-    with _gdal_errors(label, subset):
-        try:
-            frame = pyogrio.read_dataframe(entry.dataset, encoding=encoding, **options)
-        except UnicodeDecodeError:
-            frame = pyogrio.read_dataframe(entry.dataset, encoding="cp1252", **options)
-            return frame, [f"{label} is not in the encoding it declares, and was read as cp1252."]
+        _check_count(_count(entry, reading.label), reading)
+    read = partial(pyogrio.read_dataframe, entry.dataset, layer=entry.layer, fid_as_index=True)
     is_shapefile = entry.dataset.lower().endswith(".shp") or Path(entry.dataset).is_dir()
-    return (_mend_utf8(frame) if is_shapefile and not encoding else frame), []
+    encoding, notes = reading.encoding if is_shapefile else None, []
+    with _gdal_errors(reading.label, subset):
+        try:
+            frame = read(where=subset, encoding=encoding)
+        except UnicodeDecodeError:
+            encoding = "cp1252"
+            frame = read(where=subset, encoding=encoding)
+            notes = [f"{reading.label} is not in the encoding it declares, and was read as cp1252."]
+        if subset:  # number the features as in the whole layer, so that results join back
+            _check_names(subset, [*frame.columns, "fid"], reading.label)
+            every = read(columns=[], read_geometry=False, encoding=encoding).index
+            frame.index = every.get_indexer(frame.index) if every.is_unique else range(len(frame))
+        else:
+            frame = frame.reset_index(drop=True)
+    return (_mend_utf8(frame) if is_shapefile and not encoding else frame), notes
+
+
+def _check_count(count: int, reading: Reading) -> None:
+    most = limits.MAX_DEMAND_POINTS if reading.flag == "--demand" else limits.MAX_FEATURES
+    fix = "Keep only the part that covers your region."
+    limits.check_count(count, most, "features", reading.label, fix)
+
+
+def _check_names(subset: str, columns: list[str], label: str) -> None:
+    """Refuse a mistyped "name", which a GeoPackage would take for text."""
+    for name in re.findall(r'"([^"]*)"', re.sub(r"'[^']*'", "", subset)):
+        if name.casefold() not in map(str.casefold, columns):
+            raise InputError(
+                f"{label} has no column {quote(name)} to filter by. Put text in single quotes. "
+                f"{nearest_match(name, columns)}"
+            )
+
+
+def _from_memory(source: Any, flag: str) -> gpd.GeoDataFrame:
+    if isinstance(source, gpd.GeoDataFrame) and source.active_geometry_name in source.columns:
+        return source
+    if isinstance(source, gpd.GeoSeries):
+        return gpd.GeoDataFrame(geometry=source.array)
+    shapes = [source] if isinstance(source, shapely.Geometry) else source
+    if isinstance(shapes, list | tuple | np.ndarray) and all(
+        isinstance(shape, shapely.Geometry) for shape in shapes
+    ):
+        return gpd.GeoDataFrame(geometry=list(shapes))
+    raise InputError(
+        f"{flag} must be a file, a GeoDataFrame with geometry or a Shapely geometry, "
+        f"not {type(source).__name__}."
+    )
 
 
 def _datasets(path: Path, label: str) -> list[tuple[str, str]]:
@@ -93,7 +164,7 @@ def _datasets(path: Path, label: str) -> list[tuple[str, str]]:
         return [(str(path), "")]
     members = [PurePosixPath(name) for name in limits.archive_members(path, label)]
     inner = {p.parent if p.parent.suffix.lower() == ".gdb" else p for p in members}
-    datasets = [p for p in inner if p.suffix.lower() in DATASETS]
+    datasets = [p for p in inner if p.suffix.lower() in LAYERS]
     # Beside real layers, a .json file is usually a description of them.
     datasets = [p for p in datasets if p.suffix.lower() != ".json"] or datasets
     return [(f"/vsizip/{{{path.as_posix()}}}/{p}", str(p)) for p in sorted(datasets)]

@@ -5,20 +5,24 @@ from typing import Any, Literal
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from sqc_geo.errors import InputError
 from sqc_geo.geodesy import WGS84
-from sqc_geo.inputs import limits
 from sqc_geo.inputs.crs import choose_crs, to_degrees
-from sqc_geo.inputs.layer_files import choose_entry, list_entries, read_entry
+from sqc_geo.inputs.features import read_features
+from sqc_geo.inputs.formats import format_of
+from sqc_geo.inputs.layer_files import list_entries, open_layer
+from sqc_geo.inputs.shapes import mend, split_collections, usable
 from sqc_geo.inputs.sources import describe, is_file, local_file, parse_source
+from sqc_geo.inputs.tables.locate import locate
+from sqc_geo.inputs.tables.table import Reading
 from sqc_geo.inputs.tidy import Roads
 from sqc_geo.inputs.wording import counted, listed
 
-Want = Literal["points", "lines", "polygons", "points or polygons", "any"]
+Want = Literal["points", "lines", "polygons", "any"]
 _KINDS = ("points", "lines", "polygons")
-_COLLECTION = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +35,8 @@ class Layer:
 
 
 def layer_names(source: Any, flag: str) -> list[str]:
-    """Return the names of a file's layers. An object in memory has none."""
-    if not is_file(source):
+    """Return the names of a file's layers. A table, or an object in memory, has none."""
+    if not is_file(source) or _is_table(source, flag):
         return []
     return [entry.name for entry in list_entries(local_file(source, flag), describe(source, flag))]
 
@@ -45,51 +49,40 @@ def read_layer(
     layer: str | None = None,
     crs: str | None = None,
     near: Roads | None = None,
-    encoding: str | None = None,
 ) -> Layer:
     """Read the features of the wanted kind. Any others are counted in a warning.
 
     `flag` names the input in messages. `crs` serves if the source has none. With `near`,
     swapped coordinates are refused, and so are those without a system that miss the roads.
     """
-    label, parts = describe(source, flag), parse_source(source)
+    label = describe(source, flag)
+    reading = Reading(flag, label, layer=layer, crs=crs or parse_source(source).crs)
     dimensions = [n for n, kind in enumerate(_KINDS) if kind in want or want == "any"]
-    if is_file(source):
-        parts = replace(parts, layername=layer or parts.layername)
-        entries = list_entries(local_file(source, flag), label)
-        entry = choose_entry(entries, parts, dimensions, label, flag)
-        most = limits.MAX_DEMAND_POINTS if flag == "--demand" else limits.MAX_FEATURES
-        frame, notes = read_entry(entry, parts.subset, label, most, encoding)
-        name = entry.name
+    if _is_table(source, flag):
+        frame, name, notes = _from_table(source, reading, near)
+        reading, near = replace(reading, crs=None), None  # both have been applied
     else:
-        frame, notes, name = _from_memory(source, flag), [], ""
-    if frame.empty:
-        cause = f"no feature where {parts.subset}" if parts.subset else "no features"
-        raise InputError(f"{label} has {cause}. Check the layer, or leave out {flag}.")
+        frame, name, notes = open_layer(source, reading, dimensions)
 
-    frame = frame.reset_index(drop=True)
     shapes, rows, dropped = _clean(frame.geometry.to_numpy(), dimensions, want, label)
-    system, ignored = choose_crs(frame.crs, crs or parts.crs, shapely.bounds(shapes), label, flag)
-    shapes = _mend(to_degrees(shapes, system, label, flag, near))
+    system, ignored = choose_crs(frame.crs, reading.crs, shapely.bounds(shapes), label, flag)
+    shapes = mend(to_degrees(shapes, system, label, flag, near))
     table = frame.drop(columns=[frame.geometry.name, "geometry"], errors="ignore").iloc[rows]
     clean = gpd.GeoDataFrame(table, geometry=gpd.array.from_shapely(shapes, crs=WGS84))
     return Layer(clean, name, (*notes, *dropped, *ignored))
 
 
-def _from_memory(source: Any, flag: str) -> gpd.GeoDataFrame:
-    if isinstance(source, gpd.GeoDataFrame) and source.active_geometry_name in source.columns:
-        return source
-    if isinstance(source, gpd.GeoSeries):
-        return gpd.GeoDataFrame(geometry=source.array)
-    shapes = [source] if isinstance(source, shapely.Geometry) else source
-    if isinstance(shapes, list | tuple | np.ndarray) and all(
-        isinstance(shape, shapely.Geometry) for shape in shapes
-    ):
-        return gpd.GeoDataFrame(geometry=list(shapes))
-    raise InputError(
-        f"{flag} must be a file, a GeoDataFrame with geometry or a Shapely geometry, "
-        f"not {type(source).__name__}."
-    )
+def _is_table(source: Any, flag: str) -> bool:
+    if is_file(source):
+        return format_of(local_file(source, flag), describe(source, flag)) == "table"
+    return isinstance(source, pd.DataFrame) and not isinstance(source, gpd.GeoDataFrame)
+
+
+def _from_table(source: Any, reading: Reading, near: Roads | None) -> tuple[Any, str, list[str]]:
+    table = locate(read_features(source, reading), near)
+    cells = pd.DataFrame({name: table.texts(name) for name in table.columns if name != "geometry"})
+    frame = gpd.GeoDataFrame(cells, geometry=table.shapes, crs=WGS84).set_axis(table.ordinals - 1)
+    return frame, table.used.get("sheet", ""), table.warnings
 
 
 def _clean(
@@ -97,10 +90,9 @@ def _clean(
 ) -> tuple[Any, Any, list[str]]:
     """Return the usable shapes, the row of each, and warnings about the rest."""
     shapes, rows = shapely.force_2d(shapes), np.arange(len(shapes))
-    points, owner = shapely.get_coordinates(shapes, return_index=True)
-    usable = np.isin(rows, owner) & ~np.isin(rows, owner[~np.isfinite(points).all(axis=1)])
-    blank = rows[~usable]
-    shapes, rows = _split_collections(shapes[usable], rows[usable])
+    drawn = usable(shapes)
+    blank = rows[~drawn]
+    shapes, rows = split_collections(shapes[drawn], rows[drawn])
     found = shapely.get_dimensions(shapes)
     wanted = np.isin(found, dimensions)
     others = listed(_KINDS[n] for n in np.unique(found[~wanted]))
@@ -119,34 +111,3 @@ def _clean(
             f"because {want} are needed and not {others}."
         )
     return shapes[wanted], rows[wanted], notes
-
-
-def _split_collections(shapes: Any, rows: Any) -> tuple[Any, Any]:
-    """Turn each mixed collection into one shape of each kind that it holds."""
-    mixed = shapely.get_type_id(shapes) == _COLLECTION
-    if not mixed.any():
-        return shapes, rows
-    pairs = list(zip(shapes[~mixed], rows[~mixed], strict=True))
-    for shape, row in zip(shapes[mixed], rows[mixed], strict=True):
-        parts = shapely.get_parts(shape)
-        while (shapely.get_type_id(parts) > 3).any():
-            parts = shapely.get_parts(parts)
-        parts = parts[~shapely.is_empty(parts)]
-        for n, join in enumerate(
-            (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)
-        ):
-            if len(alike := parts[shapely.get_dimensions(parts) == n]):
-                pairs.append((join(alike), row))
-    pairs.sort(key=lambda pair: pair[1])
-    return np.array([shape for shape, _ in pairs]), np.array([row for _, row in pairs])
-
-
-def _mend(shapes: Any) -> Any:
-    """Mend invalid polygons, keeping all the ground that any of their parts covers."""
-    polygons = np.flatnonzero(shapely.get_dimensions(shapes) == 2)
-    for n in polygons[~shapely.is_valid(shapes[polygons])]:
-        parts = shapely.get_parts(shapely.make_valid(shapely.get_parts(shapes[n])))
-        areas = parts[shapely.get_dimensions(parts) == 2]
-        # A polygon that has collapsed to a line or a point stays, as a sliver.
-        shapes[n] = shapely.union_all(areas if len(areas) else shapely.buffer(parts, 1e-8))
-    return shapes

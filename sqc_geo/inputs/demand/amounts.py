@@ -1,0 +1,52 @@
+"""Columns of people, calls and hours. A cell is read as it was meant, or named in an error."""
+
+import numpy as np
+
+from sqc_geo.arrays import Bools, Floats
+from sqc_geo.inputs.tables.numbers import Numbers, read_numbers
+from sqc_geo.inputs.tables.table import Table, text
+from sqc_geo.inputs.tables.vocabulary import THOUSANDS, fold
+from sqc_geo.inputs.wording import quote, sql_name
+
+MOST_PEOPLE = 2e9  # more in one row is a code for "no data"
+
+
+def read_amounts(table: Table, column: str, needed: Bools, *, is_people: bool = False) -> Floats:
+    """Return a column's numbers. Only the `needed` rows must be sound; other faults give 0."""
+    numbers = read_numbers(table.columns[column])
+    in_thousands = is_people and bool(THOUSANDS.search(fold(column)))
+    values = numbers.values(_decimal_mark(table, column, numbers, is_people and not in_thousands))
+    sound = (values >= 0) & (values < MOST_PEOPLE)
+    if (wrong := needed & ~sound).any():
+        fix = "Give each one number, 0 or more, or remove it"
+        if not any(map(text, table.columns[column][wrong])):
+            fix += f", or add |subset={sql_name(column)} IS NOT NULL to the file's name"
+        raise table.error(
+            f"{quote(column)} has no usable number in {table.name_rows(wrong, column)}. {fix}."
+        )
+    if in_thousands:
+        table.warn(f"{quote(column)} was read as thousands of people.")
+    return np.where(sound, values, 0.0) * (1000 if in_thousands else 1)
+
+
+def _decimal_mark(table: Table, column: str, numbers: Numbers, is_count: bool) -> str | None:
+    """Settle cells such as 1.234 by the user's word, the column, and then the coordinates."""
+    two_ways = numbers.two_ways
+    if mark := table.reading.decimal or numbers.mark:
+        return mark
+    if not two_ways.any():
+        return None
+    shown: str | None = table.used.get("decimal")
+    if is_count:
+        # People come whole, so thousands are the likely meaning; but a mark that the
+        # coordinates use for decimals could be either.
+        mark = shown or "point"
+        if (np.abs(numbers.values(mark)[two_ways]) >= 1000).all():
+            return mark
+    elif (np.abs(numbers.values(shown or "point")[two_ways]) < 1000).all():
+        return shown or "point"
+    raise table.error(
+        f"{quote(column)} can be read two ways in {table.name_rows(two_ways, column)}: the mark "
+        "may set off thousands or decimals. Set --decimal point if 1,234 is over a thousand, "
+        "or --decimal comma if 1.234 is."
+    )

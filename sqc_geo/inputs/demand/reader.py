@@ -1,0 +1,87 @@
+"""Send the demand to the reader for its kind."""
+
+from dataclasses import replace
+from typing import Any
+
+from sqc_geo import progress
+from sqc_geo.errors import InputError
+from sqc_geo.inputs.demand.records import read_records
+from sqc_geo.inputs.formats import format_of
+from sqc_geo.inputs.sources import describe, is_file, local_file, parse_source
+from sqc_geo.inputs.tables.table import Reading
+from sqc_geo.inputs.tidy import Demand, Roads
+from sqc_geo.inputs.wording import listed
+from sqc_geo.options import flag
+from sqc_geo.settings import Settings
+
+COLUMN_ROLES = ("population", "lon", "lat", "geometry", "name", "id", "rate", "service")
+
+
+def read_demand(settings: Settings, roads: Roads, area: Any = None) -> Demand:
+    """Return the people in the study area, which is a Shapely geometry in degrees or None."""
+    source = settings.demand
+    if source is None:
+        raise InputError(
+            "Say where people live with --demand: a table, a layer, a population raster, "
+            "osm:places or osm:buildings."
+        )
+    progress.step("Reading where people live")
+    reading = _reading(settings)
+    if isinstance(source, str) and source.lower().startswith("osm:"):
+        from sqc_geo.inputs.demand.osm import read_osm_demand
+
+        _refuse_columns(reading)
+        demand = read_osm_demand(source.lower(), roads, area)
+    elif (kind := _format(source, reading)) == "raster":
+        from sqc_geo.inputs.demand.raster import read_raster
+
+        _refuse_columns(reading)
+        demand = read_raster(source, reading, roads, area, settings.max_offroad_km)
+    elif kind == "osm":
+        raise InputError(
+            f"{reading.label} is an OpenStreetMap file. Give it as the roads, with "
+            "--demand osm:places or --demand osm:buildings."
+        )
+    else:
+        demand = read_records(source, reading, roads, area)
+    return _checked(demand, reading, has_area=area is not None)
+
+
+def _reading(settings: Settings) -> Reading:
+    named = {role: getattr(settings, f"{role}_column") for role in COLUMN_ROLES}
+    parts = parse_source(settings.demand)
+    return Reading(
+        "--demand",
+        describe(settings.demand, "--demand"),
+        columns={role: name for role, name in named.items() if name},
+        sheet=settings.sheet,
+        header_row=settings.header_row,
+        encoding=settings.encoding,
+        decimal=settings.decimal,
+        layer=settings.demand_layer or parts.layername,
+        crs=settings.demand_crs or parts.crs,
+    )
+
+
+def _format(source: Any, reading: Reading) -> str | None:
+    return format_of(local_file(source, reading.flag), reading.label) if is_file(source) else None
+
+
+def _refuse_columns(reading: Reading) -> None:
+    if reading.columns:
+        flags = listed(flag(f"{role}_column") for role in reading.columns)
+        raise InputError(f"{reading.label} has no columns to choose from. Leave out {flags}.")
+
+
+def _checked(demand: Demand, reading: Reading, has_area: bool) -> Demand:
+    points = demand.points
+    if not (points["people"].sum() > 0 or points.get("calls_per_day", points["people"]).sum() > 0):
+        if has_area and (demand.left_out or points.empty):
+            raise InputError(
+                f"{reading.label} has nobody inside --area. Check that both cover the same region."
+            )
+        raise InputError(
+            f"{reading.label} has nobody near the roads. Check that it holds numbers of people, "
+            "and covers the same region."
+        )
+    return replace(demand, points=points.reset_index(drop=True))

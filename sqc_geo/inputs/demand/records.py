@@ -1,0 +1,103 @@
+"""Demand from rows: a table or a layer of points or polygons."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from sqc_geo.inputs.crs import check_near
+from sqc_geo.inputs.demand.amounts import read_amounts
+from sqc_geo.inputs.demand.spreading import share_outside, spread
+from sqc_geo.inputs.features import read_features
+from sqc_geo.inputs.tables.columns import (
+    holds,
+    id_column,
+    name_column,
+    named_column,
+    population_column,
+)
+from sqc_geo.inputs.tables.locate import locate
+from sqc_geo.inputs.tables.numbers import is_number
+from sqc_geo.inputs.tables.table import Reading, Table
+from sqc_geo.inputs.tidy import Demand, Roads
+from sqc_geo.inputs.wording import quote, quoted
+
+
+def read_records(source: Any, reading: Reading, roads: Roads, area: Any) -> Demand:
+    table = read_features(source, reading)
+    population, rate = population_column(table), named_column(table, "rate")
+    table = locate(table, roads, population or rate)
+    if (lines := shapely.get_dimensions(table.shapes) == 1).any():
+        raise table.error(f"there is a line in {table.name_rows(lines)}. Give points or polygons.")
+    check_near(shapely.bounds(table.shapes), roads, reading.label, reading.flag)
+
+    service, name, code = named_column(table, "service"), name_column(table), id_column(table)
+    chosen = {"population": population, "name": name, "id": code, "rate": rate, "service": service}
+    table.used.update({f"{role}_column": column for role, column in chosen.items() if column})
+
+    outside = share_outside(table.shapes, area)
+    in_area = outside < 1
+    people = (
+        read_amounts(table, population, in_area, is_people=True)
+        if population
+        else _equal_weights(table)
+    )
+    names, codes = np.array(table.texts(name), dtype=object), _codes(table, code)
+    spots = spread(table.shapes, people, roads, area)
+    table.used.update(spots.used)
+    row = spots.row
+    points = pd.DataFrame(
+        {
+            "source_id": codes[row],
+            "name": names[row],
+            "lon": spots.lon,
+            "lat": spots.lat,
+            "people": people[row] * spots.share,
+        }
+    )
+    if rate:
+        points["calls_per_day"] = read_amounts(table, rate, in_area)[row] * spots.share
+    if service:
+        points["service_hours"] = read_amounts(table, service, in_area)[row]
+    if population:
+        _warn_of_repeats(table, names, people, name)
+    left_out = float(people @ outside)
+    return Demand(points, left_out, table.used, warnings=tuple(table.warnings))
+
+
+def _equal_weights(table: Table) -> Any:
+    taken = table.used.values()
+    numeric = [
+        name for name in table.columns if name not in taken and holds(table, name, is_number)
+    ]
+    fix = f"If one of {quoted(numeric)} is" if len(numeric) > 1 else f"If {quoted(numeric)} is"
+    table.warn(
+        f"no column of people was found, so each {table.noun} counts as one person."
+        + (f" {fix} the population, name it with --population-column." if numeric else "")
+    )
+    return np.ones(len(table))
+
+
+def _codes(table: Table, column: str | None) -> Any:
+    """Return the user's codes, or else the rows' numbers."""
+    if column is None:
+        return np.array(list(map(str, table.ordinals.tolist())), dtype=object)
+    pairs = zip(table.texts(column), table.ordinals.tolist(), strict=True)
+    codes = np.array([code or f"row {number}" for code, number in pairs], dtype=object)
+    if (repeated := pd.Series(codes).duplicated().to_numpy()).any():
+        table.warn(
+            f"{quote(column)} repeats an earlier code in {table.name_rows(repeated, column)}. "
+            "All were kept, but results will not join back one to one."
+        )
+    return codes
+
+
+def _warn_of_repeats(table: Table, names: Any, people: Any, column: str | None) -> None:
+    west, south, _, _ = shapely.bounds(table.shapes).T
+    rows = pd.DataFrame({"west": west, "south": south, "people": people, "name": names})
+    if (repeated := rows.duplicated().to_numpy() & (names != "")).any():
+        table.warn(
+            f"an earlier name, position and population come again in "
+            f"{table.name_rows(repeated, column)}. All were counted; remove any that is a copy."
+        )

@@ -1,0 +1,71 @@
+"""What kind of input a file is. Its first bytes count for more than its name."""
+
+from collections.abc import Collection
+from pathlib import Path
+from typing import Literal
+
+from sqc_geo.errors import InputError
+from sqc_geo.inputs.limits import archive_members
+from sqc_geo.inputs.wording import quoted
+
+Format = Literal["table", "layer", "raster", "osm"]
+
+TEXT_TABLES = (".csv", ".tsv", ".txt", ".psv", ".dat", ".md")
+RASTERS = (".tif", ".tiff", ".asc", ".img", ".bil", ".vrt", ".nc")
+LAYERS = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".kml", ".gml", ".gpx", ".tab", ".gdb")
+TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+
+
+def signature(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(64)
+
+
+def format_of(path: Path, label: str) -> Format:
+    if path.is_dir():
+        return "layer"
+    start, suffix = signature(path), path.suffix.lower()
+    if start.startswith(b"PK\x03\x04"):
+        return "table" if is_workbook(path, label) else _archive_format(path, label)
+    if start.startswith(TIFF_SIGNATURES) or start.lower().startswith(b"ncols"):
+        return "raster"
+    if b"OSMHeader" in start or ".osm" in map(str.lower, path.suffixes[-2:]):
+        return "osm"
+    if start.startswith(b"SQLite") or start.lstrip().startswith((b"{", b"<OGRVRT")):
+        return "layer"
+    if suffix in RASTERS:
+        return "raster"
+    is_tabbed = suffix == ".tab" and not start.lower().startswith(b"!table")  # else MapInfo's
+    return "table" if is_tabbed or suffix in (*TEXT_TABLES, *_WORKBOOKS, ".gz", "") else "layer"
+
+
+def is_workbook(path: Path, label: str) -> bool:
+    if not signature(path).startswith(b"PK\x03\x04"):
+        return False
+    return any(n.startswith("xl/") or n == "content.xml" for n in archive_members(path, label))
+
+
+def only_member(path: Path, suffixes: Collection[str], wanted: str | None, label: str) -> str:
+    """Return the archive's one file of a kind, or the one that the user named."""
+    names = [n for n in archive_members(path, label) if Path(n).suffix.lower() in suffixes]
+    names = [name for name in names if "readme" not in name.lower()] or names
+    named = [name for name in names if wanted in (name, Path(name).name, Path(name).stem)]
+    if len(named or names) != 1:
+        raise InputError(f"{label} holds {quoted(names)}. Choose one as in 'FILE|layername=NAME'.")
+    return (named or names)[0]
+
+
+def _archive_format(path: Path, label: str) -> Format:
+    suffixes = {Path(name).suffix.lower() for name in archive_members(path, label)}
+    if suffixes & {*LAYERS, ".gdbtable"} - {".json"}:
+        return "layer"
+    if suffixes & set(RASTERS):
+        return "raster"
+    if suffixes & set(_WORKBOOKS) and ".csv" not in suffixes:
+        raise InputError(f"{label} holds a workbook. Unpack it, and give the workbook itself.")
+    return (
+        "table"
+        if suffixes & set(TEXT_TABLES) and (".json" not in suffixes or ".csv" in suffixes)
+        else "layer"
+    )

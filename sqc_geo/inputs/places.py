@@ -1,0 +1,73 @@
+"""Named points, such as clinics, the sites allowed for stops, or a route's stops in order."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from sqc_geo.errors import InputError
+from sqc_geo.inputs.extent import wrap
+from sqc_geo.inputs.features import read_features
+from sqc_geo.inputs.sources import describe
+from sqc_geo.inputs.tables.columns import name_column
+from sqc_geo.inputs.tables.locate import locate
+from sqc_geo.inputs.tables.table import Reading, Table
+from sqc_geo.inputs.tables.vocabulary import fold, word_set, words_of
+from sqc_geo.inputs.tidy import Places, Roads
+from sqc_geo.inputs.wording import sql_name
+
+_PHARMACY = re.compile(r"pharmacy|pharmacies?|farmacia|apotheke|chemist|drug ?(store|shop)|аптека")
+_KIND_WORDS = word_set("amenity healthcare type fclass class category kind tipo typ categorie shop")
+
+
+def read_places(source: Any, flag: str, roads: Roads) -> Places:
+    """Read a table, a layer or a list of (lon, lat). A polygon stands as a point inside it."""
+    reading = Reading(flag, describe(source, flag))
+    table = locate(read_features(_pairs_as_frame(source, flag), reading), roads)
+    if (lines := shapely.get_dimensions(table.shapes) == 1).any():
+        raise table.error(f"there is a line in {table.name_rows(lines)}. Give points or polygons.")
+    if flag == "--facilities":
+        _warn_of_pharmacies(table)
+    is_area = shapely.get_dimensions(table.shapes) == 2
+    points = np.where(is_area, shapely.point_on_surface(table.shapes), table.shapes)
+    lonlat, row = shapely.get_coordinates(points, return_index=True)
+    names = np.array(table.texts(name_column(table)), dtype=object)
+    frame = pd.DataFrame({"name": names[row], "lon": wrap(lonlat[:, 0]), "lat": lonlat[:, 1]})
+    return Places(frame, tuple(table.warnings))
+
+
+def _pairs_as_frame(source: Any, flag: str) -> Any:
+    if not isinstance(source, list | tuple | np.ndarray):
+        return source
+    if len(source) and all(isinstance(item, shapely.Geometry) for item in source):
+        return source
+    try:
+        return pd.DataFrame(np.array(source, dtype=float, ndmin=2), columns=["lon", "lat"])
+    except (TypeError, ValueError):
+        raise InputError(f"A list for {flag} must hold (lon, lat) pairs of numbers.") from None
+
+
+def _warn_of_pharmacies(table: Table) -> None:
+    found = np.zeros(len(table), dtype=bool)
+    conditions = []
+    for column in table.columns:
+        if not _KIND_WORDS & set(words_of(column)):
+            continue
+        kinds = table.texts(column)
+        for kind in sorted(kind for kind in set(kinds) if _PHARMACY.fullmatch(fold(kind))):
+            matches = np.array(kinds) == kind
+            if (matches & ~found).any():
+                # A bare <> would also drop every row whose kind is blank.
+                name = sql_name(column)
+                conditions.append(f"({name} IS NULL OR {name} <> '{kind}')")
+                found |= matches
+    if found.any():
+        if earlier := table.used.get("subset"):
+            conditions.insert(0, f"({earlier})")
+        table.warn(
+            f"pharmacies are {found.sum():,} of the {len(table):,} facilities, and people near one "
+            f"make no calls. To leave them out, end the file's name with "
+            f"|subset={' AND '.join(conditions)}"
+        )

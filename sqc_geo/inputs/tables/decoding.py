@@ -1,0 +1,80 @@
+"""Bytes to text, whichever encoding a file was saved in."""
+
+import codecs
+import re
+
+from sqc_geo.errors import InputError
+from sqc_geo.inputs.tables.table import Reading
+from sqc_geo.inputs.wording import quote
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# What Excel writes, by the language of Windows.
+_CODE_PAGES = ["cp1251", "cp1256", "gbk", "cp932", "cp949", "cp950", "cp1253", "cp1255", "cp874"]
+_STRAY = re.compile("[\udc80-\udcff]")
+_SAMPLE = 1_000_000
+
+
+def decode(data: bytes, reading: Reading) -> tuple[str, str, list[str]]:
+    """Return the text, its encoding, and a warning if that had to be guessed."""
+    fix = reading.advice("set --encoding or save the file as UTF-8", "save the file as UTF-8")
+    if known := reading.encoding or _marked_encoding(data):
+        try:
+            return data.decode(known).removeprefix("\ufeff"), known, []
+        except (LookupError, ValueError):
+            raise InputError(
+                f"{reading.label} cannot be read as {quote(known)} text. To mend that, {fix}."
+            ) from None
+    content = data.decode("utf-8-sig", "surrogateescape")
+    if content.isascii() or not (stray := _STRAY.search(content)):
+        return content, "utf-8", []
+
+    start = max(content.rfind("\n", 0, stray.start()), content.rfind("\r", 0, stray.start())) + 1
+    nearby = content[max(0, start - _SAMPLE) : start + _SAMPLE]
+    strays = len(_STRAY.findall(nearby))
+    sound = len(re.findall(r"[^\x00-\x7f]", nearby)) - strays
+    sample = nearby.encode("utf-8", "surrogateescape")
+    if sound >= strays and not re.search("[\udc80-\udcff]{2}", nearby):
+        encoding = "utf-8 mixed with cp1252"
+        content = _STRAY.sub(
+            lambda m: bytes([ord(m[0]) & 0xFF]).decode("cp1252", "replace"), content
+        )
+    else:
+        encoding = _guess_code_page(sample)
+        content = data.removeprefix(codecs.BOM_UTF8).decode(encoding, "replace")
+    example = re.search(r"\w{0,20}[^\x00-\x7f][^,;\t\r\n\"]{0,20}", content)
+    shown = quote(example[0] if example else "")
+    return (
+        content,
+        encoding,
+        [
+            f"{reading.label} is not in UTF-8, and was read as {encoding}. If {shown} looks wrong, {fix}."
+        ],
+    )
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    if marked := next((name for mark, name in _MARKS if data.startswith(mark)), None):
+        return marked
+    # UTF-16 without a mark shows in its digits: every other byte is zero.
+    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
+    if max(even, odd) > len(data[:400]) / 4 > 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _guess_code_page(sample: bytes) -> str:
+    # Western accents stand alone among plain letters; other scripts come in runs.
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    if sum(len(run) for run in runs if len(run) > 2) < sum(map(len, runs)) / 2:
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    cells = re.findall(rb"[^,;\t\r\n\"]+", sample)
+    words = b" ".join(cell for cell in cells if not cell.isascii())
+    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"

@@ -1,0 +1,115 @@
+"""Tables saved as text, with any separator."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import numpy as np
+
+from sqc_geo.errors import InputError
+from sqc_geo.inputs.tables.header import (
+    HAS_POSITION,
+    SEARCHED_ROWS,
+    check_size,
+    find_header,
+    to_table,
+)
+from sqc_geo.inputs.tables.table import Reading, Row, Table
+
+# In order of preference, since commas also stand inside numbers and names.
+SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
+SPACES = {"  ": "aligned", " ": "space"}
+
+
+def read_delimited(content: str, reading: Reading) -> Table:
+    content = content.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    if len(re.findall(r"[\x01-\x08\x0e-\x1a]", content[:2000])) > 20:
+        raise InputError(f"{reading.label} is not a table. Save it as CSV, xlsx or GeoPackage.")
+    content = re.sub(r'\A"?sep=.*', "", content.replace("\0", ""))
+    check_size(content.count("\n") - SEARCHED_ROWS, 0, reading)
+    separator = _choose_separator(content, reading)
+    check_size(0, content.count(separator) if separator in SEPARATORS else 0, reading)
+    rows = list(_split(content, separator))
+    header, _ = find_header(rows, reading)
+    if '"' in content:
+        _check_quotes(rows, separator, reading)
+    table = to_table(rows, header, reading)
+    _check_widths(table, rows, header, separator)
+    table.used["separator"] = (SEPARATORS | SPACES)[separator]
+    return table
+
+
+def _split(content: str, separator: str) -> Iterator[Row]:
+    if separator == "  ":
+        content, separator = re.sub(r"  +", "\t", re.sub(r"(?m)^ +", "", content)), "\t"
+    csv.field_size_limit(max(csv.field_size_limit(), len(content) + 1))  # WKT can be long
+    return map(tuple, csv.reader(io.StringIO(content), delimiter=separator, skipinitialspace=True))
+
+
+def _choose_separator(content: str, reading: Reading) -> str:
+    """Return the separator that gives the best header, and then the most even rows."""
+    depth = SEARCHED_ROWS + (reading.header_row or 0)
+
+    def merit(separator: str) -> tuple[int, int]:
+        rows = [row[:2000] for row in islice(_split(content[:500_000], separator), depth)]
+        header, score = find_header(rows, reading)
+        widths = Counter(len(row) for row in rows[header or 0 :] if len(row) > 1)
+        is_split = header is not None and header < len(rows) and len(rows[header]) > 1
+        return score if is_split or not widths else 0, max(widths.values(), default=0)
+
+    merits = {mark: merit(mark) for mark in SEPARATORS if mark == "\t" or mark in content[:500_000]}
+    best = max(merits, key=merits.__getitem__)
+    if merits[best][0] < 2 * HAS_POSITION and not (merits[best][0] and merits[best][1]):
+        merits |= {mark: merit(mark) for mark in SPACES}
+    return max(merits, key=merits.__getitem__)
+
+
+def _check_quotes(rows: Sequence[Row], separator: str, reading: Reading) -> None:
+    """Refuse a stray quotation mark, which swallows the rows after it into one cell."""
+    width = Counter(map(len, filter(None, rows))).most_common(1)[0][0]
+    for number, row in enumerate(rows, 1):
+        if "\n" not in "".join(row):
+            continue
+        for cell in row:
+            lines = cell.split("\n")
+            full = sum(line.count(separator) >= max(width - 1, 1) for line in lines[:-1])
+            if (
+                (full or (len(lines) > 1 and len(row) < width))
+                and re.search(r"\d[.,]\d", cell)
+                and not re.match(r"\s*(MULTI|POLYGON|LINE|\{)", cell)
+            ):
+                raise InputError(
+                    f"{reading.label}: a quotation mark in row {number} is not closed, so the "
+                    "rows after it run together. Close it or remove it."
+                )
+
+
+def _check_widths(table: Table, rows: Sequence[Row], header: int | None, separator: str) -> None:
+    """Refuse rows with more cells than names: a bare 1,234 would be read as 1."""
+    width = (
+        len(rows[header])
+        if header is not None
+        else Counter(map(len, filter(None, rows))).most_common(1)[0][0]
+    )
+    if len(table.columns) <= width:
+        return
+    usual = Counter(len(rows[n - 1]) for n in table.rows).most_common(1)[0][0]
+
+    def is_shifted(row: Row) -> bool:
+        if len(row) <= width or not any(re.fullmatch(r"\s*-?[\d.,]+\s*", cell) for cell in row):
+            return False
+        has_thousands = re.search(r"(^|,)\d{1,3},\d{3}(,|$)", separator.join(row))
+        return any(cell.strip() for cell in row[width:]) or bool(
+            has_thousands and separator == "," and len(row) > usual
+        )
+
+    shifted = np.array([is_shifted(rows[n - 1]) for n in table.rows])
+    if shifted.any():
+        raise table.error(
+            f"there are more cells than column names in {table.name_rows(shifted)}. Name every "
+            f"column, and put quotation marks round any value that holds the separator "
+            f"('{separator}')."
+        )

@@ -1,0 +1,173 @@
+"""Find the column names among titles, notes and tags, and return the table under them."""
+
+import re
+from collections.abc import Sequence
+from itertools import islice
+from statistics import median_high
+
+import numpy as np
+
+from sqc_geo.errors import InputError
+from sqc_geo.inputs import limits
+from sqc_geo.inputs.tables.coordinates import is_shape, read_angle, split_pair
+from sqc_geo.inputs.tables.numbers import is_number
+from sqc_geo.inputs.tables.table import Cell, Reading, Row, Table, text, unique_names
+from sqc_geo.inputs.tables.vocabulary import fold, hxl_alias, roles_of, word_set, words_of
+
+SEARCHED_ROWS = 100
+HAS_POSITION = 10  # the least score of a header that names where things are
+
+_HXL_TAG = re.compile(r"#\s?[a-z]\w*(\s*\+\s*\w+)*", re.IGNORECASE)
+_RULE = re.compile(r"[-=+|:_\s]*|```\w*")
+_UNITS = word_set(
+    "deg degree degrees degrés grados grad decimal dd dms wgs n e north east m km metres meters "
+    "people persons inhabitants habitants personnes count number text unit units in"
+)
+
+
+def find_header(rows: Sequence[Row], reading: Reading) -> tuple[int | None, int]:
+    """Return the header's index (None if the data starts at once), and how well it scores."""
+    if reading.header_row:
+        at = reading.header_row - 1
+        return at, _score(rows[at], reading) if at < len(rows) else 0
+    top = list(islice((n for n, row in enumerate(rows) if not _is_empty(row)), SEARCHED_ROWS))
+    filled = {n: [cell for cell in rows[n] if text(cell)] for n in top}
+    if not top:
+        return None, 0
+    wordy = [n for n in top if not all(map(_is_value, filled[n]))]
+    best = max(
+        wordy,
+        key=lambda n: (
+            (not _is_hxl(rows[n]), _score(rows[n], reading), len(filled[n]))
+            if _score(rows[n], reading) >= HAS_POSITION
+            else (False, 0, 0)
+        ),
+        default=None,
+    )
+    if best is not None and (score := _score(rows[best], reading)) >= HAS_POSITION:
+        above = best - 1
+        has_names = _is_hxl(rows[best]) and len(filled.get(above, ())) >= len(filled[best])
+        return above if has_names else best, score
+    # No name is known, so take the last row of words above the first full row of values.
+    width = median_high(len(cells) for cells in filled.values())
+    header = None
+    for n in (n for n in top if len(filled[n]) > width / 2):
+        if sum(map(_is_value, filled[n])) >= min(2, width) or (
+            header is not None and any(map(_is_value, filled[n]))
+        ):
+            break
+        if header is None or _score(rows[n], reading) > _score(rows[header], reading):
+            header = n
+    return header, 0 if header is None else _score(rows[header], reading)
+
+
+def to_table(rows: Sequence[Row], header: int | None, reading: Reading) -> Table:
+    """Return the data under a header, less empty rows, tags, units and repeated headers."""
+    if header is not None and header >= len(rows):
+        raise InputError(f"{reading.label} has only {len(rows)} rows. Check --header-row.")
+    start, names, aliases = _first_data_row(rows, header), _names(rows, header), {}
+    heading = set(rows[header:start]) if header is not None else set()
+    numbers = [
+        n for n in range(start, len(rows)) if rows[n] not in heading and not _is_empty(rows[n])
+    ]
+    if not numbers:
+        raise InputError(f"{reading.label} has no rows of data. Check that it is the right file.")
+    width = max(len(names), max(len(rows[n]) for n in numbers))
+    check_size(len(numbers), len(numbers) * width, reading)
+    names = unique_names(names + [""] * (width - len(names)))
+    for row in filter(_is_hxl, heading):
+        aliases = {name: hxl_alias(text(tag)) for name, tag in zip(names, row, strict=False)}
+    grid = np.array([rows[n] + ("",) * (width - len(rows[n])) for n in numbers], dtype=object)
+    columns = dict(zip(names, grid.T, strict=True))
+    table = Table(
+        reading, columns, np.array(numbers) + 1, np.arange(len(numbers)) + 1, aliases=aliases
+    )
+    table.used["header_row"] = None if header is None else header + 1
+    return table
+
+
+def check_size(rows: int, cells: int, reading: Reading) -> None:
+    fix = "Keep only the rows and columns that you need."
+    limits.check_count(rows, limits.MAX_DEMAND_POINTS, "rows or more", reading.label, fix)
+    limits.check_count(cells, limits.MAX_TABLE_CELLS, "cells or more", reading.label, fix)
+
+
+def _score(row: Row, reading: Reading) -> int:
+    names = [text(cell) for cell in row]
+    folded = set(map(fold, names))
+    roles = {role for role, name in reading.columns.items() if fold(text(name)) in folded}
+    for name in map(hxl_alias, names) if _is_hxl(row) else names:
+        roles.update(roles_of(name))
+    values = sum(map(_is_value, row))
+    if {"lon", "lat"} <= roles:
+        return 2 * HAS_POSITION + len(roles)
+    return len(roles) + (HAS_POSITION if "geometry" in roles and values < 2 else 0)
+
+
+def _is_value(cell: Cell) -> bool:
+    if is_number(cell) or is_shape(cell):
+        return True
+    return any(
+        np.isfinite(read_angle(part, axis))
+        for part in (cell, split_pair(cell)[1])
+        for axis in ("lon", "lat")
+    )
+
+
+def _is_empty(row: Row) -> bool:
+    for cell in row:
+        if cell is not None and not (
+            isinstance(cell, str)
+            and (not cell or (not cell[0].isalnum() and _RULE.fullmatch(text(cell))))
+        ):
+            return False
+    return True
+
+
+def _is_hxl(row: Row) -> bool:
+    tags = [text(cell) for cell in row if text(cell)]
+    return len(tags) > 1 and all(_HXL_TAG.fullmatch(tag) for tag in tags)
+
+
+def _is_units(row: Row) -> bool:
+    cells = [text(cell) for cell in row if text(cell)]
+    return not any(map(_is_value, cells)) and all(
+        cell[0] + cell[-1] in ("()", "[]") or set(words_of(cell)) <= _UNITS | {"84"}
+        for cell in cells
+    )
+
+
+def _first_data_row(rows: Sequence[Row], header: int | None) -> int:
+    if header is None:
+        return 0
+    start = header + 1
+    while start < len(rows) and (_is_hxl(rows[start]) or _is_units(rows[start])):
+        start += 1
+    return start
+
+
+def _names(rows: Sequence[Row], header: int | None) -> list[str]:
+    """Return the header's names, completed from merged cells or groups in the row above."""
+    if header is None:
+        return []
+    names = [text(cell) for cell in rows[header]]
+    if _is_hxl(rows[header]):
+        return names
+    above = [text(cell) for cell in rows[header - 1]] if header else []
+    if not any(above[1:]) or any(map(_is_value, above)):  # a title, or a detail of the export
+        return names
+    names += [""] * (len(above) - len(names))
+    has_people = any(roles_of(name).get("population") == 0 for name in names)
+    group = ""
+    for n, name in enumerate(names):
+        own = above[n] if n < len(above) else ""
+        group = own or group
+        if not name:
+            names[n] = own
+        elif (
+            not has_people
+            and "population" in roles_of(group)
+            and set(roles_of(name)) <= {"population"}
+        ):
+            names[n] = f"{group} {name}"
+    return names

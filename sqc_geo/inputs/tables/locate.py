@@ -1,0 +1,178 @@
+"""Give every row of a table its place in degrees, or say why it has none."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from sqc_geo.arrays import Bools, Floats
+from sqc_geo.inputs.crs import NEAR_KM, choose_crs, to_degrees
+from sqc_geo.inputs.extent import Extent
+from sqc_geo.inputs.shapes import mend, usable
+from sqc_geo.inputs.tables.columns import name_column
+from sqc_geo.inputs.tables.numbers import read_numbers
+from sqc_geo.inputs.tables.positions import Positions, find_positions
+from sqc_geo.inputs.tables.table import Table, text
+from sqc_geo.inputs.tables.vocabulary import TOTAL, fold
+from sqc_geo.inputs.tidy import Roads
+from sqc_geo.inputs.wording import quote, sql_name
+
+_NOTE = re.compile(r"[#*]|(sources?|notes?|fuente|fonte|quelle|remarques?)\s*:", re.IGNORECASE)
+
+
+def locate(table: Table, roads: Roads | None, amount: str | None = None) -> Table:
+    """Return the rows that are places, with their shapes in WGS 84.
+
+    A row with no position is left out, with a warning, unless it has people in the `amount`
+    column: those must not be lost, so they are an error.
+    """
+    reading = table.reading
+    found = find_positions(table, roads)
+    if found.mark:
+        table.used["decimal"] = found.mark
+    table = replace(table, shapes=shapely.force_2d(found.shapes))
+    table = _placed_rows(table, found, amount)
+    bounds = shapely.bounds(table.shapes)
+    crs, ignored = choose_crs(found.crs, reading.crs, bounds, reading.label, reading.flag)
+    table.warnings.extend(ignored)
+    _check_range(table, found, bounds, in_degrees=crs is None or crs.is_geographic)
+    shapes = to_degrees(
+        table.shapes, crs, reading.label, reading.flag, roads, _swap_fix(table, found)
+    )
+    table = replace(table, shapes=mend(shapes))
+    table.used["crs"] = crs.name if crs else "WGS 84"
+    if roads:
+        _warn_of_swaps(table, found, roads)
+    return table
+
+
+def _placed_rows(table: Table, found: Positions, amount: str | None) -> Table:
+    placed = usable(table.shapes)
+    if not placed.any():
+        where = f" in {' and '.join(map(quote, found.columns))}" if found.columns else ""
+        raise table.error(
+            f"no position can be read{where}: see {table.name_rows(~placed, *found.columns)}. "
+            "Give degrees, such as 47.14 or 47°08'24\"N."
+        )
+    people = np.zeros(len(table))
+    if amount:
+        people = read_numbers(table.columns[amount]).values(table.reading.decimal or found.mark)
+    totals = _totals(table, placed, people, amount) if found.columns else np.zeros_like(placed)
+    unplaced = ~placed & ~totals
+    wrong = np.zeros_like(placed)
+    for n in np.flatnonzero(unplaced):
+        cells = [text(cells[n]) for cells in table.columns.values() if text(cells[n])]
+        is_note = bool(found.columns and cells and _NOTE.match(cells[0])) and not people[n] > 0
+        has_digits = any(re.search(r"\d", text(table.columns[c][n])) for c in found.columns)
+        is_prose = len(cells) == 1 and bool(re.search(r"[^\W\d]{3} ", cells[0]))
+        has_people = amount and people[n] != 0 and re.search(r"\d", text(table.columns[amount][n]))
+        wrong[n] = not (is_note or is_prose) and (has_digits or bool(has_people))
+    if wrong.any():
+        fix = "Mend or remove each"
+        if found.columns and not any(
+            text(table.columns[found.columns[0]][n]) for n in np.flatnonzero(wrong)
+        ):
+            fix += f", or add |subset={sql_name(found.columns[0])} IS NOT NULL to the file's name"
+        raise table.error(
+            f"no position can be read in {table.name_rows(wrong, *found.columns)}. {fix}."
+        )
+    if unplaced.any():
+        shown = name_column(replace(table, warnings=[]))
+        table.warn(f"left out {table.name_rows(unplaced, shown)}, for want of a position.")
+    return table if placed.all() and not totals.any() else table.take(placed & ~totals)
+
+
+def _totals(table: Table, placed: Bools, people: Floats, amount: str | None) -> Bools:
+    """Find the rows that only add up others, so that nobody counts twice."""
+    x = shapely.bounds(table.shapes)[:, 0]
+    # A spreadsheet's totals row may add up the coordinates too.
+    sums_all = np.zeros_like(placed)
+    for values in (people, x):
+        sums_all |= (values != 0) & np.isclose(2 * values, np.nansum(values), rtol=1e-4)
+    suspects = ~placed | sums_all
+    suspects[-1] = True
+    totals = np.zeros_like(placed)
+    for n in np.flatnonzero(suspects):
+        cells = [fold(text(cells[n])) for cells in table.columns.values()]
+        if placed[n]:
+            totals[n] = any(TOTAL.fullmatch(cell.rstrip(":")) for cell in cells) and (
+                sums_all[n] or len(table) > 1
+            )
+        else:
+            is_bare = sums_all[n] and len(table) > 2 and not any(map(str.isalpha, "".join(cells)))
+            totals[n] = is_bare or any(TOTAL.search(cell) for cell in cells)
+    if not totals.any():
+        return totals
+    table.used["totals_rows"] = table.rows[totals].tolist()
+    running = np.nancumsum(np.where(totals, 0, people))[totals]
+    whole = np.nansum(people[~totals])
+    odd = totals.copy()
+    odd[totals] = (people[totals] > 0) & ~np.any(
+        [
+            np.isclose(people[totals], sums, rtol=1e-4)
+            for sums in (np.diff(running, prepend=0), whole)
+        ],
+        axis=0,
+    )
+    if odd.any():
+        table.warn(
+            f"left out {table.name_rows(odd, amount)} as a total, though the other rows add up "
+            f"to {whole:,.0f}."
+        )
+    return totals
+
+
+def _check_range(table: Table, found: Positions, bounds: Floats, in_degrees: bool) -> None:
+    zero = (bounds == 0).all(axis=1)
+    if zero.any():
+        raise table.error(
+            f"the position is 0, 0 in {table.name_rows(zero)}, which stands for a missing one. "
+            "Mend or remove each."
+        )
+    beyond = (np.abs(bounds) > [360, 90, 360, 90]).any(axis=1)
+    if in_degrees and beyond.any() and beyond.mean() <= 0.5:
+        raise table.error(
+            f"the position is not on the globe in {table.name_rows(beyond, *found.columns)}. "
+            "Look for a lost decimal mark, or swapped latitude and longitude."
+        )
+
+
+def _swap_fix(table: Table, found: Positions) -> str:
+    if len(found.columns) != 2:
+        return "Exchange the two in the file."
+    lon, lat = map(quote, found.columns)
+    return table.reading.advice(
+        f"To swap them, set --lon-column {lat} --lat-column {lon}.",
+        f"Exchange the names of the columns {lon} and {lat}.",
+    )
+
+
+def _warn_of_swaps(table: Table, found: Positions, roads: Roads) -> None:
+    """Warn of swaps that the whole table's position cannot show."""
+    bounds = shapely.bounds(table.shapes)
+    near = Extent.around(roads.lon, roads.lat, NEAR_KM).meets(bounds)
+    would_fit = Extent.around(roads.lon, roads.lat, 10).meets(bounds[:, [1, 0, 3, 2]])
+    if (stray := ~near & would_fit).any() and near.mean() >= 0.5:
+        table.warn(
+            f"far from the roads, {table.name_rows(stray)} would fit with latitude and longitude "
+            "swapped. Check each."
+        )
+    elif would_fit.mean() > 0.5:  # where the two are alike, as in Nigeria or Syria
+        points = bounds[would_fit, :2][:: max(1, len(table) // 200)]
+        as_given, swapped = (_typical_gap(roads, p) for p in (points, points[:, ::-1]))
+        if as_given > max(1000, 5 * swapped):
+            table.warn(
+                "the places would lie much nearer the roads with latitude and longitude swapped. "
+                f"{_swap_fix(table, found)}"
+            )
+
+
+def _typical_gap(roads: Roads, lonlat: Any) -> float:
+    from scipy.spatial import KDTree
+
+    nodes = KDTree(roads.xy[:: max(1, len(roads.lon) // 200_000)])
+    return float(
+        np.median(nodes.query(roads.plane.to_metres(*np.clip(lonlat, [-360, -90], [360, 90]).T))[0])
+    )

@@ -1,0 +1,137 @@
+"""Numbers as people write them: 1,234.5, 1.234,5, 1 234 and "about 600 people"."""
+
+import math
+import re
+import unicodedata
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
+
+import numpy as np
+
+from sqc_geo.arrays import Bools, Floats
+from sqc_geo.inputs.tables.table import Cell, Cells, text
+
+_SIGNS = str.maketrans("−–‐’٫٬", "---'.'")
+_WORDS = re.compile(
+    r"^(?:~|≈|(?:about|approx|approximately|around|circa|ca|c|env|environ|aprox|etwa|est)\b\.?)\s*"
+    r"|\s*(?:people|persons?|inhabitants?|residents?|habitants?|habitantes|hab|hbts?|personnes?"
+    r"|personas|pessoas|pers|einwohner|ew|чел)\.?$",
+    re.IGNORECASE,
+)
+# Thousands may be grouped in the Indian way too: 12,34,567.
+_FORM = (
+    r"[-+]?(?:\d+|[1-9]\d{{0,2}}(?:(?:[{0} ']\d{{3}})+|(?:,\d\d)+,\d{{3}})|(?={1}\d))(?:{1}\d*)?"
+)
+_WITH_POINT = re.compile(_FORM.format(",", r"\.") + r"(?:[eE][-+]?\d+)?")
+_WITH_COMMA = re.compile(
+    _FORM.replace(r"|(?:,\d\d)+,\d{{3}}", "").format(".", ",") + r"(?:[eE][-+]?\d+)?"
+)
+_TWO_WAYS = re.compile(r"\s*[-+]?[1-9]\d{0,2}[.,]\d{3}\s*")
+_NOT_PLAIN = re.compile(r"[^0-9.,\n -]")
+
+
+def plain_digits(cell: Cell) -> str:
+    """Return a cell's text with ASCII digits and signs, whatever its script."""
+    written = text(cell)
+    if written.isascii():
+        return written
+    # Not NFKC as a whole, which would turn a footnote's 600² into 6002.
+    letters = (
+        str(unicodedata.decimal(letter))
+        if letter.isdecimal()
+        else unicodedata.normalize("NFKC", letter)
+        if "！" <= letter <= "～"
+        else letter
+        for letter in written
+    )
+    return "".join(letters).translate(_SIGNS)
+
+
+def both_readings(cell: Cell) -> tuple[float, float]:
+    """Return a cell's value with a decimal point and with a decimal comma; NaN if it has none."""
+    if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
+        value = _finite(str(cell))
+        return value, value
+    written = plain_digits(cell).removeprefix("'")
+    if len(written) > 60:
+        return math.nan, math.nan
+    if not written[:1].isdigit() or not written[-1:].isdigit():
+        written = _WORDS.sub("", written)
+    bare = written.replace(" ", "").replace("'", "")
+    point = _finite(bare.replace(",", "")) if _WITH_POINT.fullmatch(written) else math.nan
+    if not _WITH_COMMA.fullmatch(written):
+        return point, math.nan
+    return point, _finite(bare.replace(".", "").replace(",", "."))
+
+
+def is_number(cell: Cell) -> bool:
+    return not all(map(math.isnan, both_readings(cell)))
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A column read with each decimal mark. The two differ for a cell such as 1.234."""
+
+    point: Floats
+    comma: Floats
+
+    @property
+    def two_ways(self) -> Bools:
+        return np.asarray(np.abs(self.point - self.comma) > 0)
+
+    @property
+    def mark(self) -> str | None:
+        """The decimal mark that the other cells show, if they agree."""
+        point, comma = np.isfinite(self.point), np.isfinite(self.comma)
+        shown = {(True, False): "point", (False, True): "comma"}
+        return shown.get((bool((point & ~comma).any()), bool((comma & ~point).any())))
+
+    def values(self, mark: str | None) -> Floats:
+        """Read each cell by this mark, or by the other where only that makes a number."""
+        first, second = (self.comma, self.point) if mark == "comma" else (self.point, self.comma)
+        return np.where(np.isnan(first), second, first)
+
+    def as_decimals(self) -> Floats:
+        """Read a lone mark as decimal, as in degrees, which never reach a thousand."""
+        return np.where(np.abs(self.comma) < np.abs(self.point), self.comma, self.values("point"))
+
+
+def read_numbers(cells: Cells) -> Numbers:
+    with suppress(TypeError, ValueError, OverflowError):
+        return _read_plain(cells)
+    pairs = np.array([both_readings(cell) for cell in cells], dtype=float).reshape(-1, 2)
+    return Numbers(pairs[:, 0], pairs[:, 1])
+
+
+def _read_plain(cells: Cells) -> Numbers:
+    """Read a tidy column at once. Raise where its cells need reading one by one."""
+    if set(map(type, cells)) <= {int, float, type(None)}:
+        values = cells.astype(float)
+        values[np.isinf(values)] = np.nan
+        return Numbers(values, values)
+    joined = "\n".join(cells)
+    mark = "," if "," in joined else "."
+    if _NOT_PLAIN.search(joined) or (mark == "," and "." in joined):
+        raise ValueError
+    values = np.array([cell or "nan" for cell in joined.replace(",", ".").split("\n")], dtype=float)
+    if len(values) != len(cells) or np.isinf(values).any():
+        raise ValueError
+    other = values.copy()
+    if mark in joined:
+        marked = np.array([mark in cell for cell in cells])
+        other[marked] = np.nan
+        thousands = np.round(values * 1000)
+        for n in np.flatnonzero(marked & np.isclose(values * 1000, thousands, rtol=1e-12)):
+            if _TWO_WAYS.fullmatch(cells[n]):
+                other[n] = thousands[n]
+    return Numbers(other, values) if mark == "," else Numbers(values, other)
+
+
+def _finite(written: str) -> float:
+    try:
+        value = float(written)
+    except ValueError:
+        return math.nan
+    return value if math.isfinite(value) else math.nan

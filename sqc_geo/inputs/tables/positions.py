@@ -1,0 +1,173 @@
+"""Find the columns that say where each row is, and turn them into shapes."""
+
+from dataclasses import dataclass
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+import shapely
+
+from sqc_geo.arrays import Floats
+from sqc_geo.inputs.crs import parse_crs
+from sqc_geo.inputs.extent import Extent
+from sqc_geo.inputs.tables.columns import candidates, holds, named_column, only_one, surest
+from sqc_geo.inputs.tables.coordinates import is_shape, read_angle, read_shapes, split_pair
+from sqc_geo.inputs.tables.numbers import Numbers, read_numbers
+from sqc_geo.inputs.tables.table import Cell, Cells, Table
+from sqc_geo.inputs.tables.vocabulary import POSSIBLE, first_axis, roles_of
+from sqc_geo.inputs.tidy import Roads
+from sqc_geo.inputs.wording import quote, quoted
+
+
+@dataclass(frozen=True, eq=False)
+class Positions:
+    """A shape for each row, in the table's own coordinates; None where it cannot be read."""
+
+    shapes: Any
+    columns: tuple[str, ...] = ()
+    crs: Any = None  # if the cells name one
+    mark: str | None = None  # the decimal mark that the coordinates show
+
+
+def find_positions(table: Table, roads: Roads | None) -> Positions:
+    lon, lat, whole = (named_column(table, role) for role in ("lon", "lat", "geometry"))
+    if whole and (lon or lat):
+        raise table.error("give either --geometry-column, or --lon-column and --lat-column.")
+    reader = _Reader(table, roads)
+    if whole:
+        return reader.from_one(whole)
+    if not (lon or lat):
+        if table.shapes is not None:
+            return Positions(table.shapes, crs=table.crs)
+        # Beside a polygon, a longitude and latitude are only its centre.
+        drawn = [name for name in table.columns if holds(table, name, is_shape)]
+        if drawn and (shapely.get_dimensions(read_shapes(table.sample(drawn[0]))[0]) > 0).any():
+            return reader.from_one(only_one(table, "geometry", drawn, "position") or "")
+    lon, lat = lon or reader.axis_column("lon"), lat or reader.axis_column("lat")
+    if lon and lat:
+        return reader.from_two(lon, lat)
+    wholes = [name for name in table.columns if holds(table, name, is_shape)] or [
+        name for name in candidates(table, "geometry") if holds(table, name, _is_pair)
+    ]
+    if whole := only_one(table, "geometry", wholes, "position"):
+        return reader.from_one(whole)
+    return reader.from_values(lon, lat)
+
+
+def _is_pair(cell: Cell) -> bool:
+    return all(any(letter.isdigit() for letter in part) for part in split_pair(cell))
+
+
+class _Reader:
+    """Reads one table's coordinates, with the roads to settle what the table leaves open."""
+
+    def __init__(self, table: Table, roads: Roads | None) -> None:
+        self.table, self.reading = table, table.reading
+        self.box = Extent.around(roads.lon, roads.lat, 20) if roads else None
+        crs = self.reading.crs
+        self.projected = bool(crs and parse_crs(crs, self.reading.flag).is_projected)
+        self.o_means = ""
+        if self.box and self.box.west * self.box.east > 0:
+            self.o_means = "E" if self.box.west > 0 else "W"
+
+    def axis_column(self, axis: str) -> str | None:
+        """Return an axis's column. Of degrees and metres, take what the system calls for."""
+        ranks = candidates(self.table, axis)
+        sizes = {name: self._typical_size(name, axis) for name in ranks}
+        filled = {n: rank for n, rank in ranks.items() if np.isfinite(sizes[n])}
+        fitting = {n: rank for n, rank in filled.items() if (sizes[n] > 360) == self.projected}
+        ranks = fitting or filled or {n: rank for n, rank in ranks.items() if rank < POSSIBLE}
+        names = [name for name, rank in ranks.items() if rank < POSSIBLE] or surest(ranks)
+        # Degrees and minutes beside decimal degrees are the same position twice.
+        plain = [
+            n for n in names if np.isfinite(read_numbers(self.table.sample(n)).values(None)).any()
+        ]
+        what = "longitude" if axis == "lon" else "latitude"
+        return only_one(self.table, axis, plain or names, what)
+
+    def from_two(self, lon: str, lat: str) -> Positions:
+        if lon == lat:
+            raise self.table.error("--lon-column and --lat-column must be different columns.")
+        x, y, mark = self._read(self.table.columns[lon], self.table.columns[lat])
+        self.table.used.update(lon_column=lon, lat_column=lat)
+        return Positions(_points(x, y), (lon, lat), mark=mark)
+
+    def from_one(self, column: str) -> Positions:
+        cells = self.table.columns[column]
+        self.table.used["geometry_column"] = column
+        if holds(self.table, column, is_shape):
+            shapes, srids = read_shapes(cells)
+            if len(srids) > 1:
+                raise self.table.error(f"{quote(column)} mixes coordinate systems. Use only one.")
+            crs = parse_crs(f"EPSG:{srids.pop()}", self.reading.flag) if srids else None
+            return Positions(shapes, (column,), crs, mark="point")
+        first, second = np.array([split_pair(cell) for cell in cells], dtype=object).T
+        orders = {"lat": self._read(second, first), "lon": self._read(first, second)}
+        if self.projected:
+            orders = dict(reversed(orders.items()))
+        axis = first_axis(column) or max(orders, key=lambda axis: self._fit(*orders[axis][:2]))
+        self.table.used["order"] = "lat, lon" if axis == "lat" else "lon, lat"
+        x, y, mark = orders[axis]
+        return Positions(_points(x, y), (column,), mark=mark)
+
+    def from_values(self, lon: str | None, lat: str | None) -> Positions:
+        """Without names to go by, take the only two columns whose degrees fall by the roads."""
+        table = self.table
+        spare = [name for name in table.columns if not roles_of(name) or name in (lon, lat)][:60]
+        step = max(1, len(table) // 100)
+        x = {n: self._axis(table.columns[n][::step], "lon") for n in spare}
+        y = {n: self._axis(table.columns[n][::step], "lat") for n in spare}
+        pairs = [
+            (a, b)
+            for a, b in permutations(spare, 2)
+            if lon in (None, a) and lat in (None, b) and self._fit(x[a], y[b])[0] > 0.5
+            if (x[a] % 1 > 0).any() and (y[b] % 1 > 0).any()
+        ]
+        if len(pairs) != 1:
+            fix = self.reading.advice(
+                "Name them with --lon-column and --lat-column, or --geometry-column.",
+                "Call them lon and lat.",
+            )
+            missing = "latitude" if lon else "longitude" if lat else "longitude and latitude"
+            raise table.error(
+                f"found no {missing} among the columns {quoted(table.columns)}. {fix}"
+            )
+        table.warn(
+            f"{quoted(pairs[0])} were taken as longitude and latitude, because they fit the roads."
+        )
+        return self.from_two(*pairs[0])
+
+    def _read(self, lon: Cells, lat: Cells) -> tuple[Floats, Floats, str | None]:
+        x, y = read_numbers(lon), read_numbers(lat)
+        both = Numbers(np.append(x.point, y.point), np.append(x.comma, y.comma))
+        mark = both.mark or self.reading.decimal
+        if self.projected:  # 537,120 is metres, unless other cells show a decimal comma
+            x_m, y_m = (n.values(mark) if mark else np.fmax(n.point, n.comma) for n in (x, y))
+            return x_m, y_m, mark
+        return self._axis(lon, "lon", x), self._axis(lat, "lat", y), mark
+
+    def _axis(self, cells: Cells, axis: str, numbers: Numbers | None = None) -> Floats:
+        values = (numbers or read_numbers(cells)).as_decimals()
+        for n in np.flatnonzero(np.isnan(values)):
+            values[n] = read_angle(cells[n], axis, self.o_means)
+        return values
+
+    def _typical_size(self, column: str, axis: str) -> float:
+        sizes = np.abs(self._axis(self.table.sample(column), axis))
+        return float(np.nanmedian(sizes)) if np.isfinite(sizes).any() else np.nan
+
+    def _fit(self, x: Floats, y: Floats) -> tuple[float, float]:
+        """Return the shares of points that fall by the roads, and that could be read at all."""
+        readable = np.isfinite(x + y)
+        near = (
+            self.box.meets(np.column_stack([x, y, x, y])) & (np.abs(x) <= 360)
+            if self.box
+            else readable & False
+        )
+        return float(near.mean()), float(readable.mean())
+
+
+def _points(x: Floats, y: Floats) -> Any:
+    shapes = shapely.points(x, y)
+    shapes[np.isnan(x) | np.isnan(y)] = None
+    return shapes

@@ -1,0 +1,132 @@
+"""A table's cells, and the options that steer how they are read."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sqc_geo.arrays import Bools, Ints
+from sqc_geo.errors import InputError
+from sqc_geo.inputs.wording import listed, quote
+from sqc_geo.options import flag
+
+# Text, a number that the file stored as a number, or None.
+Cell = Any
+Cells = NDArray[np.object_]
+Row = tuple[Cell, ...]
+
+# Colour codes, control characters, zero-width spaces and direction marks.
+_INVISIBLE = re.compile(
+    r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u202a-\u202e\ufeff]"
+)
+
+
+def text(cell: Cell) -> str:
+    """Return a cell as one line of text, as a person sees it."""
+    if isinstance(cell, str):
+        if cell.isascii() and cell.isprintable() and "  " not in cell:
+            return cell.strip()
+        return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).split())
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return "" if cell is None else str(cell)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Which input is being read, and what the user said about it."""
+
+    flag: str
+    label: str
+    columns: dict[str, str] = field(default_factory=dict)  # by role: "lon", "population" and so on
+    sheet: str | None = None
+    header_row: int | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    layer: str | None = None
+    crs: str | None = None
+
+    def advice(self, for_demand: str, otherwise: str) -> str:
+        """Pick a fix that works: only the demand has flags of its own."""
+        return for_demand if self.flag == "--demand" else otherwise
+
+    def how_to_choose(self, role: str) -> str:
+        return self.advice(f"Choose with {flag(role + '_column')}.", "Keep only one of them.")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Named columns of cells. `used` and `warnings` grow as the table is understood."""
+
+    reading: Reading
+    columns: dict[str, Cells]
+    rows: Ints  # what a message calls each row: its number in a spreadsheet
+    ordinals: Ints  # each row's place among the data, from 1, whatever stands above it
+    shapes: Any = None  # a layer's geometry
+    crs: Any = None
+    aliases: dict[str, str] = field(default_factory=dict)  # what HXL tags call the columns
+    used: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    noun: str = "row"
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def take(self, keep: Bools) -> Self:
+        return replace(
+            self,
+            columns={name: cells[keep] for name, cells in self.columns.items()},
+            rows=self.rows[keep],
+            ordinals=self.ordinals[keep],
+            shapes=None if self.shapes is None else self.shapes[keep],
+        )
+
+    def texts(self, column: str | None) -> list[str]:
+        return [text(cell) for cell in self.columns[column]] if column else [""] * len(self)
+
+    def sample(self, column: str) -> Cells:
+        """Return up to 200 filled cells, from all through a column."""
+        cells = self.columns[column][:: max(1, len(self) // 100)]
+        return cells[np.array([bool(text(cell)) for cell in cells], dtype=bool)]
+
+    def name_rows(self, which: Bools, *columns: str | None) -> str:
+        """Return such as `rows 3 ('n/a') and 9 (blank)`, showing some columns' cells."""
+        found = np.flatnonzero(which)
+        names = [str(row) for row in self.rows[found]]
+        for n, at in enumerate(found[:5] if any(columns) else []):
+            cells = [text(self.columns[column][at]) for column in columns if column]
+            names[n] += f" ({', '.join(quote(cell) if cell else 'blank' for cell in cells)})"
+        return f"{self.noun}{'s' if len(names) > 1 else ''} {listed(names)}"
+
+    def warn(self, sentence: str) -> None:
+        self.warnings.append(f"{self.reading.label}: {sentence}")
+
+    def error(self, sentence: str) -> InputError:
+        return InputError(f"{self.reading.label}: {sentence}")
+
+
+def unique_names(names: list[str]) -> list[str]:
+    """Name the blank columns, and number the repeated ones."""
+    found: dict[str, None] = {}
+    for n, name in enumerate(names, 1):
+        name = name or f"column {n}"
+        while name in found:
+            name = f"{name} ({n})"
+        found[name] = None
+    return list(found)
+
+
+def from_frame(frame: Any, reading: Reading, **details: Any) -> Table:
+    """Return a DataFrame's columns. Its index must count the rows from 0."""
+    parts = [name if isinstance(name, tuple) else (name,) for name in frame.columns]
+    names = unique_names([" ".join(map(text, name)).strip() for name in parts])
+    columns = {}
+    for n, name in enumerate(names):
+        cells = frame.iloc[:, n].to_numpy(dtype=object, copy=True)
+        cells[frame.iloc[:, n].isna().to_numpy()] = None
+        columns[name] = cells
+    rows = frame.index.to_numpy() + 1
+    return Table(reading, columns, rows, rows, **details)

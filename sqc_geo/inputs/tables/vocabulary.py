@@ -1,0 +1,155 @@
+"""What a column's name says that it holds, in the languages that planners work in."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+# How surely a name gives a role: "Population", "pop_male", "households".
+SURE, LIKELY, POSSIBLE = 0, 1, 2
+ROLES = ("lon", "lat", "geometry", "population", "name", "id")
+
+
+def fold(text: str) -> str:
+    """Return text without its case or accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def word_set(words: str) -> frozenset[str]:
+    return frozenset(fold(words).split())
+
+
+def words_of(name: str) -> list[str]:
+    """Split a name such as `TotalPop_2020 (%)` into folded words, numbers and signs."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    return re.findall(r"[^\W\d_]+|\d+|%", fold(spaced))
+
+
+_LON = word_set(
+    "lon long lng longitude longitud longitudine longitute longtitude lengtegraad länge längengrad "
+    "boylam bujur długość долгота довгота الطول طول 经度 經度 経度 경도 ኬንትሮስ longitudo"
+)
+_LAT = word_set(
+    "lat latitude latitud latitudine lattitude latitute breedtegraad breite breitengrad "
+    "enlem lintang szerokość широта العرض عرض 纬度 緯度 위도 ኬክሮስ latitudo"
+)
+_X = word_set("x xcoord coordx xcoor easting eastings east este rechtswert ost e utmx gpsx")
+_Y = word_set("y ycoord coordy ycoor northing northings north norte hochwert nord n utmy gpsy")
+_AXIS_FILLERS = word_set(
+    "deg degree degrees degrés grados grad dd dms dec decimal wgs gps geo point coord coords "
+    "coordinate coordonnée coordenada koordinate utm m metres meters centroid center centre "
+    "in en of geographische geografische خط"
+)
+_POSITION = word_set(
+    "wkt wkb geometry geom geométrie geometría geojson shape coordinates coords coordonnées "
+    "coordenadas koordinaten координаты الإحداثيات gps geopoint geolocation position location "
+    "latlon latlng latlong lonlat lnglat xy point geo"
+)
+_PEOPLE = word_set(
+    "pop popn population populations populatio populati populat people persons individuals "
+    "inhabitants residents totpop poptot totalpop poptotal habitants habitant hab personnes "
+    "población pob pobtot habitantes personas população pessoas moradores popolazione abitanti "
+    "einwohner einwohnerzahl bevölkerung inwoners bevolking ludność nüfus penduduk watu wakazi "
+    "население населения населення жителей жители السكان سكان جمعیت 人口 总人口 人口数 인구 ህዝብ ሕዝብ"
+)
+_PEOPLE_FILLERS = word_set(
+    "total totale tot all est estimate estimated estimée estimada approx count number no num nb "
+    "nbre nombre numero of de d the in en size sum census anzahl gesamt jumlah idadi ya "
+    "численность عدد ብዛት thousand thousands milliers miles tausend"
+)
+_NOT_PEOPLE = word_set(
+    "density dens densité densidad densidade dichte growth change rate ratio pct percent "
+    "percentage perc % share per km sqkm year date source src class category type rank code id "
+    "name place"
+)
+_OTHER_COUNTS = word_set(
+    "beneficiaries bénéficiaires beneficiarios idps refugees patients households hh ménages "
+    "hogares families weight weights demand total"
+)
+_NAME = word_set("name names nom nombre nome naam nama jina название назва اسم الاسم 名称 이름 ስም")
+_PLACE = word_set(
+    "village villages settlement town city place placename locality localité localidad localidade "
+    "community comunidad commune site camp hamlet ville aldea aldeia pueblo ort ortsname dorf "
+    "gemeinde kijiji desa kebele село القرية facility clinic hospital school market stop label"
+)
+_CODE = word_set("id code pcode codigo uid uuid geoid geonameid identifier код")
+_SERIAL = word_set("fid objectid gid oid ref no nr")
+
+THOUSANDS = re.compile(r"thousand|millier|\bmiles\b|tausend|(?<![\d,.])(1[,. ]?)?000s?\b")
+TOTAL = re.compile(
+    r"\b((grand|sub|sous)\W?)?(totals?|totale|totaux|totaal|sum|summe|gesamt|insgesamt|suma|somme"
+    r"|ensemble|jumla|jumlah|toplam|итого|всего|всього|المجموع|الاجمالي|合计|总计|合計)\b"
+)
+_HXL = {
+    "geo": {"lon": "lon", "lat": "lat", "coord": "coordinates"},
+    "loc": {"name": "name", "code": "code", "": "name"},
+    "population": {"total": "population", "all": "population", "": "population"},
+}
+
+
+@lru_cache(maxsize=4096)
+def roles_of(name: str) -> dict[str, int]:
+    """Return each role that a column of this name may have, and how surely."""
+    words = {word for word in words_of(name[:200]) if not word.isdigit()}
+    lon, lat = _axis(words, _LON, _X), _axis(words, _LAT, _Y)
+    is_pair = (lon is not None and lat is not None) or words == {"x", "y"}
+    ranks = {
+        "lon": None if is_pair else lon,
+        "lat": None if is_pair else lat,
+        "geometry": SURE if is_pair or (words & _POSITION and lon is lat is None) else None,
+        "population": _population(words),
+        "name": _name(words),
+        "id": _code(words),
+    }
+    return {role: rank for role, rank in ranks.items() if rank is not None}
+
+
+def first_axis(name: str) -> str | None:
+    """Return the axis that a name such as `lon, lat` puts first, if it names any."""
+    for word in words_of(name):
+        if word in _LON or word in ("x", "xy", "lonlat", "lnglat"):
+            return "lon"
+        if word in _LAT or word in ("y", "latlon", "latlng", "latlong"):
+            return "lat"
+    return None
+
+
+def hxl_alias(tag: str) -> str:
+    """Return a plain column name for an HXL tag such as `#geo+lat`, or "" if it has no role."""
+    hashtag, *attributes = (part.strip() for part in tag.lower().lstrip("#").split("+"))
+    names = _HXL.get(hashtag, {})
+    if hashtag == "population" and len(attributes) > 1:
+        return ""
+    return next((names[attribute] for attribute in attributes or [""] if attribute in names), "")
+
+
+def _axis(words: set[str], names: frozenset[str], letters: frozenset[str]) -> int | None:
+    if words & names:
+        return SURE if words <= names | letters | _AXIS_FILLERS else POSSIBLE
+    return LIKELY if words & letters and words <= letters | _AXIS_FILLERS else None
+
+
+def _population(words: set[str]) -> int | None:
+    if words == {"t", "tl"}:  # OCHA's population tables
+        return SURE
+    if words & _NOT_PEOPLE:
+        return None
+    if words & _PEOPLE:
+        return SURE if words <= _PEOPLE | _PEOPLE_FILLERS else LIKELY
+    return POSSIBLE if words & _OTHER_COUNTS and words <= _OTHER_COUNTS | _PEOPLE_FILLERS else None
+
+
+def _name(words: set[str]) -> int | None:
+    if words & (_CODE | _PEOPLE) or not words:
+        return None
+    if words <= _NAME:
+        return SURE
+    if words & _PLACE and (words & _NAME or words <= _PLACE):
+        return LIKELY
+    return POSSIBLE if words & _NAME or words in ({"adm", "en"}, {"adm", "fr"}) else None
+
+
+def _code(words: set[str]) -> int | None:
+    if words & _CODE:
+        return SURE if words <= _CODE | _PLACE | {"p", "source"} else LIKELY
+    return POSSIBLE if words and words <= _SERIAL else None
