@@ -42,7 +42,7 @@ def write_plan(outcome: Outcome, folder: Path, formats: Sequence[str]) -> list[P
 
 def _write_gis_files(outcome: Outcome, scene: Scene, folder: Path, formats: Sequence[str]) -> None:
     found, credit = layers.layers_of(outcome), words.credit(outcome.summary)
-    qml = {name: styles.qml(name, layer, credit) for name, layer in found.items()}
+    qml = {name: styles.qml(name, layer) for name, layer in found.items()}
     if "gpkg" in formats:
         layers.write_geopackage(found, folder / layers.GEOPACKAGE, credit, qml)
     if "geojson" in formats:

@@ -1,7 +1,7 @@
 """The colours and classes that the QGIS styles, the map and the report share.
 
-People are warm and darken as the walk grows. Vehicles are cool, so the two never read as one
-scale. Whatever matters most is also told apart by its shape.
+People go from yellow to brown as the walk grows, and no vehicle takes those hues. The colours of
+each set stay apart for colour-blind readers, and whoever is out of reach has a shape of their own.
 """
 
 from typing import NamedTuple
@@ -22,7 +22,7 @@ CLINIC = "#0b6b5d"
 CLOSED = "#cc3311"
 FLOOD = "#4a9fd8"
 
-VEHICLES = ("#1465c0", "#0a8a6a", "#a8327f", "#1d1a5e", "#2fa3cf", "#555555")
+VEHICLES = ("#1465c0", "#d6337f", "#004d40", "#2fa3cf", "#1d1a5e", "#6a8f1f")
 
 
 class RoadClass(NamedTuple):

@@ -38,14 +38,14 @@ def document(root: Element) -> str:
     return f"{doctype}\n{tostring(root, encoding='unicode')}\n"
 
 
-def qml(name: str, layer: gpd.GeoDataFrame, credit: str) -> str:
+def qml(name: str, layer: gpd.GeoDataFrame) -> str:
     """Return the text of a layer's style file."""
-    return document(tag("qgis", *style(name, layer, credit), version=QGIS_VERSION, labelsEnabled=1))
+    return document(tag("qgis", *style(name, layer), version=QGIS_VERSION, labelsEnabled=1))
 
 
-def style(name: str, layer: gpd.GeoDataFrame, credit: str) -> list[Element]:
+def style(name: str, layer: gpd.GeoDataFrame) -> list[Element]:
     """Return the elements that style a layer, in a style file or in a project."""
-    parts = [_renderer(name, layer), tag("resourceMetadata", tag("rights", text=credit))]
+    parts = [_renderer(name, layer)]
     if name == "stops":
         parts.append(_labels("trim(concat(stop_id, ' ', name))"))
     return parts
@@ -64,8 +64,8 @@ def _renderer(name: str, layer: gpd.GeoDataFrame) -> Element:
         "optimised": ("line", _line(INK, 0.5, "dash")),
         "bases": ("marker", _marker("star", INK, 5.5)),
         "sites": ("marker", _marker("diamond", PAPER, 2.6, outline=INK)),
-        "facilities": ("marker", _marker("cross_fill", palette.CLINIC, 3.6)),
-        "closed": ("fill", _fill(palette.CLOSED, 60, outline_width=0.7)),
+        "facilities": ("marker", _marker("cross_fill", palette.CLINIC, 3.6, palette.CLINIC, 0.5)),
+        "closed": ("fill", _fill(palette.CLOSED, 60, outline_width=1.4)),
         "impassable": ("fill", _fill(palette.FLOOD, 90, outline_width=0.7)),
         "zones": ("fill", _fill(palette.ZONE, 16, outline_width=0.3)),
     }[name]

@@ -48,7 +48,7 @@ def minutes(number: float | None) -> str:
         return NOTHING
     if 1e-6 < number <= 0.5:
         return "under 1 min"
-    if number >= 600:
+    if number >= 48 * 60:
         return f"{number / 60:,.0f} h"
     whole, rest = divmod(round(number), 60)
     return f"{rest} min" if not whole else f"{whole} h {rest} min" if rest else f"{whole} h"
@@ -65,6 +65,8 @@ def wait(number: float | None) -> str:
 
 
 def km(number: float) -> str:
+    if 0 < number < 0.1:
+        return f"{count(number * 1000)} m"
     return f"{number:,.0f} km" if number >= 100 or number == 0 else f"{number:.1f} km"
 
 

@@ -39,7 +39,8 @@ def describe(layer):
             seen["size"] = symbols[0].dataDefinedSize().valueAsDouble(scope, 0)[0]
         found["features"].append(seen)
     renderer.stopRender(context)
-    return found | {"labelled": layer.labelsEnabled(), "rights": layer.metadata().rights()}
+    notes = {"rights": layer.metadata().rights(), "abstract": layer.metadata().abstract()}
+    return found | notes | {"labelled": layer.labelsEnabled()}
 
 
 def describe_project(path, picture):

@@ -70,13 +70,18 @@ def colours(layer):
     return [feature["colours"] for feature in layer["features"]]
 
 
-def test_every_layer_loads_whole_with_its_credit(layers, root):
+def test_every_layer_loads_whole(layers, root):
     assert list(layers) == list(layers_of(PLAN))
     for name, written in layers_of(PLAN).items():
         assert layers[name]["valid"]
         assert layers[name]["source"].startswith(str(root))
         assert len(layers[name]["features"]) == len(written)
-        assert layers[name]["rights"] == [outcomes.CREDIT]
+
+
+def test_the_credit_shows_in_a_layers_properties(root, seen):
+    assert seen["found"][source(root, "gpkg", "route")]["abstract"] == outcomes.CREDIT
+    project = seen["found"][str(root / "shp" / "plan.qgz")]
+    assert project["layers"]["route"]["rights"] == [outcomes.CREDIT]
 
 
 def test_layers_take_the_colours_of_the_map(layers):

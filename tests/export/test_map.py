@@ -1,0 +1,160 @@
+"""The picture, and the thinning and colours beneath it."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import matplotlib as mpl
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import Image
+
+from sqc_geo.export import palette
+from sqc_geo.export.canvas import Canvas
+from sqc_geo.export.picture import MAP_WIDTH, draw_map
+from sqc_geo.export.thinning import Segments, at_most_dots, at_most_segments, thin_segments
+from tests.export import outcomes
+
+# Matplotlib warns of each letter that it draws as a box.
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+# Protanopia, deuteranopia and tritanopia on linear RGB: Machado, Oliveira and Fernandes (2009).
+EYES = [
+    np.eye(3),
+    [[0.152, 1.053, -0.205], [0.115, 0.786, 0.099], [-0.004, -0.048, 1.052]],
+    [[0.367, 0.861, -0.228], [0.280, 0.673, 0.047], [-0.012, 0.043, 0.969]],
+    [[1.256, -0.077, -0.179], [-0.078, 0.931, 0.148], [0.005, 0.691, 0.304]],
+]
+
+
+@pytest.fixture
+def draw(tmp_path, monkeypatch):
+    """Draw a plan; return the map's pixels, and each text with where it was written."""
+    write = Canvas.text
+
+    def drawn(plan):
+        texts = {}
+
+        def noting(canvas, x, y, text, *style, **options):
+            texts[text] = x, y
+            write(canvas, x, y, text, *style, **options)
+
+        monkeypatch.setattr(Canvas, "text", noting)
+        draw_map(plan, tmp_path / "map.png")
+        return np.asarray(Image.open(tmp_path / "map.png"))[:, :MAP_WIDTH], texts
+
+    return drawn
+
+
+def painted(pixels, colour):
+    return (pixels == list(bytes.fromhex(colour[1:]))).all(axis=2)
+
+
+def test_the_map_shows_and_explains_everything(draw):
+    pixels, texts = draw(outcomes.full())
+    for colour in (*palette.VEHICLES[:2], palette.CLINIC, palette.CLOSED):
+        assert painted(pixels, colour).any()
+    assert {*"12345678", "Vehicle 2: stops 5–8", "Base", "Cut off", outcomes.CREDIT} <= set(texts)
+
+
+def test_the_scale_bar_is_true(draw):
+    _, texts = draw(outcomes.simple())
+    bar = texts["2 km"][0] - 52  # the label follows the bar
+    assert (texts["8"][0] - texts["1"][0]) / bar == pytest.approx(8 / 2, rel=0.01)
+
+
+def test_a_name_is_written_as_it_is_or_not_at_all(draw):
+    _, texts = draw(outcomes.simple())
+    assert {"Mohéli", "$x^$ [%1%]"} <= set(texts)
+    assert "አዲስ አበባ" not in texts
+
+
+def test_a_plan_across_180_degrees_looks_like_any_other(draw):
+    fiji = outcomes.full(outcomes.FIJI)
+    assert np.ptp(fiji.stops.geometry.x) > 359
+    difference = draw(fiji)[0].astype(int) - draw(outcomes.full())[0]
+    assert (np.abs(difference) > 40).mean() < 0.005
+
+
+def test_a_hundred_numbers_do_not_touch(draw):
+    _, texts = draw(outcomes.crowded(stops=100))
+    places = np.array([texts[str(number)] for number in range(1, 101)])
+    assert min(np.abs(a - b).max() for a, b in combinations(places, 2)) >= 18
+
+
+def test_the_map_says_what_it_leaves_out(draw):
+    plan = outcomes.crowded(stops=400, points=9)
+    far = outcomes.layer(outcomes.ALPS, [shapely.Point(500, 0)]).geometry[0]
+    plan.demand.loc[0, ["status", "people", "geometry"]] = "unreachable", 77, far
+    said = " ".join(reversed(draw(plan)[1]))
+    assert "Beyond the map's edge: 77 people." in said
+    assert "of the 400 stops have room for a number" in said
+
+
+def test_a_parked_vehicle_beside_its_one_village(draw):
+    plan = outcomes.parked()
+    village = plan.demand.iloc[:1].set_geometry(plan.stops.geometry)
+    _, texts = draw(replace(plan, demand=village))
+    assert {"One parked vehicle", "Where the vehicle parks", "1", "200 m"} <= set(texts)
+
+
+def test_an_evaluated_route_has_the_optimised_one_beside_it(draw):
+    plan = outcomes.evaluated()
+    (pixels, texts), (alone, _) = draw(plan), draw(replace(plan, context={}))
+    assert {"Your route", "Optimised route", "overloaded"} <= set(texts)
+    assert painted(pixels, palette.INK).sum() > painted(alone, palette.INK).sum() + 300
+
+
+def test_the_users_matplotlib_style_changes_nothing(draw):
+    with mpl.rc_context({"text.usetex": True, "patch.antialiased": False}):
+        styled, _ = draw(outcomes.simple())
+    assert (styled == draw(outcomes.simple())[0]).all()
+
+
+def lab(colour, eye):
+    rgb = np.array(list(bytes.fromhex(colour[1:]))) / 255
+    seen = np.clip(eye @ np.where(rgb > 0.04045, ((rgb + 0.055) / 1.055) ** 2.4, rgb / 12.92), 0, 1)
+    to_xyz = np.array([[0.434, 0.376, 0.190], [0.213, 0.715, 0.072], [0.018, 0.109, 0.873]])
+    xyz = to_xyz @ seen
+    x, y, z = np.where(xyz > 0.008856, np.cbrt(xyz), 7.787 * xyz + 16 / 116)
+    return np.array([116 * y - 16, 500 * (x - y), 200 * (y - z)])
+
+
+@pytest.mark.parametrize("eye", EYES)
+def test_colours_stay_apart_for_colour_blind_readers(eye):
+    dots = [kind.colour for kind in palette.PEOPLE if not kind.is_cross]
+    for colours in (palette.VEHICLES, dots):
+        pairs = combinations([lab(colour, eye) for colour in colours], 2)
+        assert min(np.linalg.norm(a - b) for a, b in pairs) > 18
+    lightness = [lab(colour, eye)[0] for colour in dots[: palette.NEAR_CLINIC]]
+    assert lightness == sorted(lightness, reverse=True)
+
+
+def walk(seed, steps):
+    xy = np.random.default_rng(seed).normal(0, 10, (steps + 1, 2)).cumsum(axis=0)
+    return Segments(xy, np.arange(steps), np.arange(steps) + 1, np.zeros(steps, int))
+
+
+@given(st.integers(0, 1000), st.floats(0.1, 15))
+def test_a_thinned_road_stays_whole_and_within_a_cell(seed, cell):
+    road = walk(seed, 200)
+    xy, lifted = thin_segments(road, cell).strokes()
+    thinned = shapely.multilinestrings(shapely.linestrings(xy, indices=lifted.cumsum() - 1))
+    assert shapely.hausdorff_distance(thinned, shapely.linestrings(road.xy)) <= cell * 2**0.5
+    assert shapely.buffer(thinned, 1e-6, quad_segs=1).geom_type == "Polygon"
+
+
+def test_thinning_stops_at_the_limit():
+    assert 100 < len(at_most_segments(walk(0, 5000), 1000, 0.1).u) <= 1000
+
+
+@given(st.integers(0, 1000), st.integers(1, 400))
+def test_merged_dots_keep_everybody_in_their_class(seed, points):
+    random = np.random.default_rng(seed)
+    people, kind = random.integers(0, 50, points).astype(float), random.integers(0, 7, points)
+    dots = at_most_dots(random.normal(0, 1000, (points, 2)), people, kind, 50, 10)
+    assert len(dots.people) == points if points <= 50 else len(dots.people) <= 50
+    assert (np.bincount(dots.kind, dots.people) == np.bincount(kind, people)).all()
+    assert (kind[dots.row] == dots.kind).all()
