@@ -14,7 +14,7 @@ from sqc_geo.inputs.tidy import Roads
 _CHUNK = 100_000  # segments that exist as Shapely objects at one time
 
 
-def clip_roads(roads: Roads, area: Any) -> Roads:
+def clip_roads(roads: Roads, area: Any, flag: str = "--area") -> Roads:
     """Return the roads within a polygon in degrees, with a new node wherever one leaves it."""
     area = _on_both_sides_of_180(area)
     shapely.prepare(area)
@@ -41,7 +41,7 @@ def clip_roads(roads: Roads, area: Any) -> Roads:
         way=np.concatenate([whole.way, roads.way[cut[owner]]]),
     )
     return tidied(
-        clipped, if_empty="No road lies within --area. Check that both cover the same region."
+        clipped, if_empty=f"No road lies within {flag}. Check that both cover the same region."
     )
 
 
