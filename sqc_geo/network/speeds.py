@@ -1,7 +1,7 @@
 """How fast a vehicle and a walker move on each way, from its tags and a profile."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -91,7 +91,7 @@ def _class_kmh(ways: pd.DataFrame, profile: Profile) -> Floats:
         )
 
     # A bare access=yes on a footpath speaks of walkers, so only the vehicles' own tags open it.
-    opened = _access_in(ways, tags.MOTOR_ACCESS[:-1], OPEN_ACCESS)
+    opened = _is_open(ways, tags.MOTOR_ACCESS[:-1])
     return np.where(
         opened,
         each(ways, "highway", lambda value: kmh(value, profile.rules.opened_path_kmh), float),
@@ -116,7 +116,7 @@ def _walk_share(ways: pd.DataFrame, profile: Profile) -> Floats:
     table, rules = profile.walk_share, profile.rules
     table = {name: table.get(same, 1.0) for name, same in profile.same_as.items()} | dict(table)
     share = each(ways, "highway", lambda value: _lowest(_names(value, profile), table, 1), float)
-    allowed = _has_class(ways, profile, MOTORWAYS) & _access_in(ways, ("foot",), OPEN_ACCESS)
+    allowed = _has_class(ways, profile, MOTORWAYS) & _is_open(ways, ("foot",))
     barred = _is_barred(ways, tags.FOOT_ACCESS, profile) | _is_barred(
         ways, ("barrier:foot",), profile
     )
@@ -126,22 +126,29 @@ def _walk_share(ways: pd.DataFrame, profile: Profile) -> Floats:
 def _bars_vehicles(ways: pd.DataFrame, profile: Profile) -> Bools:
     blocking = profile.rules.blocking_barriers
     blocks = each(ways, "barrier", lambda value: not blocking.isdisjoint(words(value)), bool)
-    return (
-        _is_barred(ways, tags.MOTOR_ACCESS, profile)
-        | _is_barred(ways, ("barrier:motorcar",), profile)
-        | (blocks & ~_access_in(ways, ("barrier:motorcar",), OPEN_ACCESS))
-    )
+    blocks &= ~_is_open(ways, ("barrier:motorcar",))
+    blocks |= _is_barred(ways, ("barrier:motorcar",), profile)
+    blocks |= _is_barred(ways, tags.MOTOR_ACCESS, profile)
+    return blocks
 
 
 def _is_barred(ways: pd.DataFrame, keys: tuple[str, ...], profile: Profile) -> Bools:
-    return _access_in(ways, keys, profile.rules.barred_access)
+    """Several access values list who may pass, so a road is barred only if all of them bar."""
+    barred = profile.rules.barred_access
+    return _most_specific(ways, keys, barred.issuperset)
 
 
-def _access_in(ways: pd.DataFrame, keys: tuple[str, ...], values: frozenset[str]) -> Bools:
-    """Whether the most specific access tag that is set has one of some values."""
+def _is_open(ways: pd.DataFrame, keys: tuple[str, ...]) -> Bools:
+    return _most_specific(ways, keys, lambda values: not OPEN_ACCESS.isdisjoint(values))
+
+
+def _most_specific(
+    ways: pd.DataFrame, keys: tuple[str, ...], test: Callable[[list[str]], bool]
+) -> Bools:
+    """Apply a test to the first of some access tags that each way has."""
     found = np.zeros(len(ways), dtype=bool)
     for key in reversed(keys):
-        says = each(ways, key, lambda v: not values.isdisjoint(words(v)) if v else -1, np.int8)
+        says = each(ways, key, lambda value: test(words(value)) if words(value) else -1, np.int8)
         found = np.where(says < 0, found, says > 0)
     return found
 

@@ -42,6 +42,10 @@ def _tables(name_or_path: str) -> Tables:
         return own
     tables = _tables(parent)
     for road_class in own.get("drive_kmh", {}):  # a speed of its own ends an inherited alias
+        if road_class in own.get("same_as", {}):
+            raise InputError(
+                f"In {path}, '{road_class}' is in both [drive_kmh] and [same_as]. Keep one."
+            )
         tables["same_as"].pop(road_class, None)
     return {name: table | own.get(name, {}) for name, table in tables.items()}
 
@@ -84,6 +88,10 @@ def _check_together(profile: Profile, path: str) -> None:
     refuse_unknown_keys(
         profile.walk_share, [*profile.drive_kmh, *profile.same_as], f"[walk_share] of {path}"
     )
+    if not profile.drive_kmh["ferry"]:
+        raise InputError(
+            f"In [drive_kmh] of {path}, ferry must be above 0. Leave out --ferries to avoid them."
+        )
     rota = profile.rota
     if rota.consultations_per_person_year_low > rota.consultations_per_person_year_high:
         raise InputError(

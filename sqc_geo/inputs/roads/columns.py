@@ -58,7 +58,7 @@ def describe_rows(table: pd.DataFrame, class_column: str | None, label: str) -> 
     _split_track_grades(ways)
 
     # In an export of all OSM's lines, a row without a class is a river, a fence or the like.
-    is_highway = chosen is not None and _key(chosen) == "highway"
+    is_highway = "highway" in map(_key, [chosen] if chosen else table.columns)
     is_other = np.zeros(len(ways), dtype=bool)
     for name in _OSM_COLUMNS + _OTHER_FEATURES if is_highway else ():
         is_other |= _column(table, [name]) != ""
@@ -117,7 +117,7 @@ def _texts(column: pd.Series) -> NDArray[np.object_]:
         codes, values = pd.factorize(column, use_na_sentinel=False)
     except TypeError:  # lists cannot be hashed
         codes, values = np.arange(len(column)), column
-    return np.array([as_text(value) for value in values], dtype=object)[codes]
+    return np.asarray(np.array([as_text(value) for value in values], dtype=object)[codes])
 
 
 def _column(table: pd.DataFrame, keys: Iterable[str]) -> NDArray[np.object_]:

@@ -1,10 +1,6 @@
 """Roads, barriers and place names from an OpenStreetMap file, through pyosmium."""
 
-import bz2
-import gzip
-import re
 import tempfile
-import zlib
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,46 +12,18 @@ import pandas as pd
 from sqc_geo.errors import InputError
 from sqc_geo.inputs.roads import opl, segments
 from sqc_geo.inputs.roads.barriers import with_barriers
+from sqc_geo.inputs.roads.osm_files import check_whole, osm_format
 from sqc_geo.inputs.roads.tags import BARRIER_TAGS, SETTLEMENTS, is_ferry, is_not_road
 from sqc_geo.inputs.tidy import OSM_CREDIT, Roads
 from sqc_geo.inputs.wording import counted
 
-_SUFFIX = re.compile(r"\.(pbf|o5m|(?:osm|opl)(?:\.gz|\.bz2)?)$", re.IGNORECASE)
 _PLAIN_PBF = "pbf,add_metadata=false,locations_on_ways=true,pbf_compression=none"
 _LARGE_FILE_BYTES = 200_000_000  # beyond this, the positions of all nodes are kept on disk
 
 
-def osm_format(path: Path) -> str | None:
-    """Return osmium's name for a file's format, by content or else by name; None if not OSM."""
-    if not path.is_file():
-        return None
-    head, packing = _head(path)
-    if head[4:15] == b"\n\tOSMHeader" and not packing:
-        return "pbf"
-    if re.search(
-        r"^\W*(<[?!][^>]*>\s*)*<osm[\s>]", head.replace(b"\0", b"").decode("ascii", "ignore")
-    ):
-        return f"osm{packing}"
-    return suffix[1].lower() if (suffix := _SUFFIX.search(path.name)) else None
-
-
-def _head(path: Path) -> tuple[bytes, str]:
-    with path.open("rb") as file:
-        head = file.read(2000)
-    try:
-        if head.startswith(b"\x1f\x8b"):
-            with gzip.open(path) as gzipped:
-                return gzipped.read(2000), ".gz"
-        if head.startswith(b"BZh"):
-            with bz2.open(path) as bzipped:
-                return bzipped.read(2000), ".bz2"
-    except (OSError, EOFError, zlib.error):
-        pass  # the reader proper reports the damage
-    return head, ""
-
-
 def read_osm(path: Path, label: str) -> Roads:
     """Read the roads and ferries of an OSM file, whatever the order of its objects."""
+    check_whole(path, label)
     try:
         ways, marked = _scan(path, label)
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:

@@ -6,7 +6,8 @@ from typing import Any
 
 from sqc_geo import progress
 from sqc_geo.errors import InputError
-from sqc_geo.inputs.roads.osm import osm_format, read_osm
+from sqc_geo.inputs.roads.osm import read_osm
+from sqc_geo.inputs.roads.osm_files import osm_format, unzipped
 from sqc_geo.inputs.sources import describe, is_file, local_file, parse_source
 from sqc_geo.inputs.tidy import Roads
 from sqc_geo.inputs.wording import listed
@@ -45,7 +46,7 @@ def read_roads(settings: Settings) -> Roads:
 def _read(settings: Settings) -> Roads:
     source, label = settings.roads, describe(settings.roads, "--roads")
     if is_file(source):
-        path = local_file(source, "--roads")
+        path = unzipped(local_file(source, "--roads"), label)
         if osm_format(path):
             if parse_source(source).subset:
                 raise InputError(f"{label} is an OSM file and cannot be filtered. Remove subset=.")

@@ -111,7 +111,7 @@ def each(ways: pd.DataFrame, tag: str, meaning: Callable[[str], Any], dtype: Any
     if tag not in ways:
         return np.full(len(ways), meaning(""), dtype=dtype)
     codes, values = pd.factorize(ways[tag])
-    return np.array([meaning(value) for value in values], dtype=dtype)[codes]
+    return np.asarray(np.array([meaning(value) for value in values], dtype=dtype)[codes])
 
 
 def first_set(ways: pd.DataFrame, tags: Iterable[str]) -> NDArray[np.object_]:
