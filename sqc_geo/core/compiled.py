@@ -35,11 +35,30 @@ def compiled(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
+def inner(function: Function) -> Function:
+    """Compile a helper that only compiled code calls, and that allocates and returns no array.
+
+    Without reference counts or a wrapper for Python, it compiles and runs several times faster.
+    """
+    dispatcher = numba.njit(
+        error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=False
+    )(function)
+    if not numba.config.DISABLE_JIT:
+        # Numba would compile the helper again for each integer width and each constant.
+        template_for = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda args, kws: template_for(tuple(map(_wide, args)), kws)
+    return cast(Function, dispatcher)
+
+
+def _wide(kind: Any) -> Any:
+    return numba.int64 if isinstance(kind, numba.types.Integer) else numba.types.unliteral(kind)
+
+
 @cache
 def _cache_folder(package: Path) -> Path:
     # Numba notices an edit to a function's own file, but not to a file that it calls into.
     sources = (path.read_bytes() for path in sorted(package.glob("*.py")))
-    digest = hashlib.sha256(b"".join(text for text in sources if b"@compiled" in text))
+    digest = hashlib.sha256(b"".join(text for text in sources if b"core.compiled" in text))
     home = package / "__pycache__" if os.access(package, os.W_OK) else user_cache_path("sqc-geo")
     return Path(os.environ.get("NUMBA_CACHE_DIR") or home) / f"compiled-{digest.hexdigest()[:12]}"
 

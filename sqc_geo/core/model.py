@@ -7,6 +7,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from sqc_geo.arrays import Floats, Ints
 from sqc_geo.core.compiled import compiled
@@ -52,6 +54,10 @@ class Graph(NamedTuple):
         """The number of vertices."""
         return len(self.first) - 1
 
+    def pieces(self) -> Ints:
+        """Label each vertex with the connected piece that it is in."""
+        return connected_pieces(self.n, self.u, self.v)
+
     def keeping(self, edges: ArrayLike) -> Self:
         """Return the same vertices with only some of the edges, given by index or mask."""
         return self.of(self.n, *(column[np.asarray(edges)] for column in self[:5]))
@@ -82,6 +88,13 @@ class Costs(NamedTuple):
     beta: float
     alpha1: float
     alpha2: float
+
+
+def connected_pieces(n: int, u: Ints, v: Ints) -> Ints:
+    """Label each of `n` vertices with its connected piece, from 0, given the edges' ends."""
+    links = coo_array((np.ones(len(u), np.bool_), (u, v)), shape=(n, n))
+    labels: Ints = connected_components(links, directed=False)[1]
+    return labels
 
 
 @compiled

@@ -1,0 +1,114 @@
+"""Spanning trees of the network, and the routes that the exact solver finds on them."""
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import minimum_spanning_tree
+
+from sqc_geo.arrays import Bools, Floats, Ints
+from sqc_geo.core.exact import best_path
+from sqc_geo.core.model import Calls, Costs, Graph
+from sqc_geo.routing.score import Score, edges_of, score
+from sqc_geo.routing.task import NONE, Route, Routes, Task, free_to_stop, replaced
+from sqc_geo.routing.walks import walks_to
+
+
+def roads_first(graph: Graph) -> Floats:
+    """Return driving times, with any footpath dearer than any drive.
+
+    A tree that took short cuts on foot would be chopped into pieces that no vehicle can leave.
+    """
+    on_foot = np.isinf(graph.drive)
+    all_roads = graph.drive[~on_foot].sum() + 1
+    return np.where(on_foot, all_roads * (1 + 1e5 * graph.walk), graph.drive)
+
+
+def on_road(graph: Graph) -> Bools:
+    """Mark the vertices that a vehicle can drive to or from."""
+    marked = np.zeros(graph.n, np.bool_)
+    drivable = np.isfinite(graph.drive)
+    marked[graph.u[drivable]] = marked[graph.v[drivable]] = True
+    return marked
+
+
+def fixed_tree(graph: Graph, calls: Calls, method: str, root: int = NONE) -> Ints:
+    """Return the edges of the `mst` or `shortest-path` tree of a connected graph."""
+    cost = roads_first(graph)
+    if method == "mst":
+        return _minimum_tree(graph, cost)
+    if root == NONE:
+        root = int(calls.rate.argmax())
+        for _ in range(2):
+            root = _median_on_road(graph.keeping(grown(graph, np.array([root]), cost)), calls)
+    return grown(graph, np.array([root]), cost)
+
+
+def grown(graph: Graph, path: Ints, cost: Floats) -> Ints:
+    """Return the edges of a path and of the shortest ways to it: a spanning tree."""
+    via = walks_to(graph, path, cost).via
+    return np.concatenate([edges_of(graph, path), via[via != NONE]])
+
+
+def solved_on(task: Task, tree: Ints, routes: Routes, now: Score, vehicle: int) -> Routes:
+    """Give one vehicle the best route on a tree for the callers that it has now."""
+    graph, limits, base = task.graph, task.limits, int(task.bases[vehicle])
+    mine = np.isin(now.walks.stop, routes[vehicle].stop_vertices)
+    share = now.queues[vehicle].rate / task.calls.rate.sum()
+    if share == 0:
+        return routes
+    free = free_to_stop(task, routes, vehicle)
+    # The tree solver stops anywhere, so lead it to the sites by moving the callers there.
+    at = walks_to(graph, np.flatnonzero(free)).stop if limits.sites_only else np.arange(graph.n)
+    path = best_path(
+        graph.keeping(tree),
+        task.calls.gathered(np.where(mine, at, NONE), graph.n),
+        task.costs._replace(alpha2=task.costs.alpha2 * share),
+        max_length=limits.max_length,
+        n_edges=None if limits.n_edges == NONE else limits.n_edges,
+        through=None if base == NONE else base,
+        allowed=task.can_stop | on_road(graph),
+    )
+    if path is None or not free[path].any():
+        return routes
+    return replaced(routes, vehicle, Route.along(path, free).trimmed(base))
+
+
+def regrown(task: Task, routes: Routes, rounds: int) -> tuple[Routes, Score]:
+    """Solve on the trees grown from each route in turn, while the network's score improves."""
+    graph, now = task.graph, score(task, routes)
+    costs = (roads_first(graph), graph.walk)
+    for _ in range(rounds):
+        before = now
+        for vehicle in range(len(routes)):
+            for cost in costs:
+                tree = grown(graph, routes[vehicle].path, cost)
+                tried = solved_on(task, tree, routes, now, vehicle)
+                if np.array_equal(tried[vehicle].path, routes[vehicle].path):
+                    continue
+                then = score(task, tried)
+                if then.beats(now) or too_short(task, routes) > too_short(task, tried):
+                    routes, now = tried, then
+        if now is before:
+            break
+    return routes, now
+
+
+def too_short(task: Task, routes: Routes) -> bool:
+    """Whether a route has yet to reach the number of edges asked for."""
+    return any(len(route.path) <= task.limits.n_edges for route in routes)
+
+
+def _minimum_tree(graph: Graph, cost: Floats) -> Ints:
+    # Ranks stand in for costs: SciPy would take a cost of 0 for a missing edge.
+    order = np.argsort(cost, kind="stable")
+    ranks = np.arange(1.0, len(order) + 1)
+    matrix = csr_array((ranks, (graph.u[order], graph.v[order])), shape=(graph.n, graph.n))
+    edges: Ints = order[minimum_spanning_tree(matrix).data.astype(np.int64) - 1]
+    return edges
+
+
+def _median_on_road(tree: Graph, calls: Calls) -> int:
+    roads = on_road(tree)
+    walking_alone = Costs(beta=0.0, alpha1=0.0, alpha2=1.0)
+    path = best_path(tree, calls, walking_alone, n_edges=0, allowed=roads if roads.any() else None)
+    assert path is not None  # with beta = 0 every vertex has a finite objective
+    return int(path[0])
