@@ -23,20 +23,20 @@ class Option:
     """One setting's description, shared by its flag, keyword, TOML key and QGIS field."""
 
     kind: Kind
-    group: str
-    help: str
+    group: str = ""
+    help: str = ""
     unit: str = ""
     choices: tuple[str, ...] = ()
     least: float | None = None
     above: float | None = None
     most: float | None = None
 
-    def check(self, name: str, value: Any) -> Any:
+    def check(self, label: str, value: Any) -> Any:
         """Return the value in its one stored form, or raise if it does not fit."""
         try:
             return self._convert(value)
         except (TypeError, ValueError, OverflowError):
-            raise InputError(f"{flag(name)} must be {self.expects}, not {value!r}.") from None
+            raise InputError(f"{label} must be {self.expects}, not {value!r}.") from None
 
     @property
     def expects(self) -> str:

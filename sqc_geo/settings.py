@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from sqc_geo.options import Kind, Option
+from sqc_geo.options import Kind, Option, flag
 
 # A path, an https address, or an object in memory such as a GeoDataFrame.
 Source = Any
@@ -164,7 +164,7 @@ class Settings:
     def __post_init__(self) -> None:
         for name, option in OPTIONS.items():
             value = getattr(self, name)
-            checked = DEFAULTS[name] if value is None else option.check(name, value)
+            checked = DEFAULTS[name] if value is None else option.check(flag(name), value)
             object.__setattr__(self, name, checked)
 
 
