@@ -1,0 +1,74 @@
+"""Read everything that a plan's settings name."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+from sqc_geo.errors import InputError
+from sqc_geo.inputs.demand import read_demand
+from sqc_geo.inputs.layers import read_layer
+from sqc_geo.inputs.places import read_places
+from sqc_geo.inputs.roads import clip_roads, read_roads
+from sqc_geo.inputs.tidy import Demand, Roads
+from sqc_geo.options import flag
+from sqc_geo.profiles import Profile, load_profile
+from sqc_geo.progress import step
+from sqc_geo.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """Tidy inputs, clipped to the study area. Those not given are None."""
+
+    profile: Profile
+    roads: Roads
+    demand: Demand
+    facilities: pd.DataFrame | None  # name, lon, lat
+    sites: pd.DataFrame | None
+    closed: gpd.GeoDataFrame | None
+    impassable: gpd.GeoDataFrame | None
+    warnings: tuple[str, ...]
+
+
+def read_inputs(settings: Settings) -> Inputs:
+    if settings.demand is None:
+        raise InputError(
+            "There is no demand. Give --demand a table, a layer or a raster of where people live, "
+            "or osm:places."
+        )
+    step("Reading the roads", 0)
+    whole = read_roads(settings)
+    warnings = list(whole.warnings)
+
+    def shapes(name: str, want: Any = "any") -> gpd.GeoDataFrame | None:
+        if getattr(settings, name) is None:
+            return None
+        layer = read_layer(getattr(settings, name), flag(name), want=want, near=whole)
+        warnings.extend(layer.warnings)
+        return layer.frame
+
+    def places(name: str) -> pd.DataFrame | None:
+        if getattr(settings, name) is None:
+            return None
+        found = read_places(getattr(settings, name), flag(name), whole)
+        warnings.extend(found.warnings)
+        return found.points
+
+    polygons = shapes("area", "polygons")
+    area = None if polygons is None else polygons.union_all()
+    roads = whole if area is None else clip_roads(whole, area)
+    step("Reading where people live", 15)
+    demand = read_demand(settings, roads, area)
+    warnings.extend(demand.warnings)
+    return Inputs(
+        profile=load_profile(settings.profile),
+        roads=roads,
+        demand=demand,
+        facilities=places("facilities"),
+        sites=places("sites"),
+        closed=shapes("closed"),
+        impassable=shapes("impassable"),
+        warnings=tuple(warnings),
+    )

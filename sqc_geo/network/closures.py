@@ -1,0 +1,110 @@
+"""Close the stretches of road that points, lines or polygons cover."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from shapely.ops import substring
+
+from sqc_geo.arrays import Bools, Ints
+from sqc_geo.errors import InputError
+from sqc_geo.network.snapping import fraction_along
+from sqc_geo.network.streets import Streets
+
+POINT_REACH_M = 200.0  # a point closes the nearest road within this distance
+POINT_RADIUS_M = 1.0
+LINE_RADIUS_M = 10.0  # a line closes the roads that it crosses or runs along
+
+
+class Closure(NamedTuple):
+    """The ground that one layer closes: polygons in metres."""
+
+    areas: Any
+    warnings: tuple[str, ...]
+
+
+def closure_of(layer: gpd.GeoDataFrame | None, flag: str, streets: Streets) -> Closure:
+    """Turn a layer of any shapes into areas."""
+    if layer is None:
+        return Closure(np.empty(0, object), ())
+    shapes = shapely.get_parts(
+        streets.plane.flatten(shapely.segmentize(layer.geometry.array, 0.01))
+    )
+    roads = shapely.STRtree(streets.lines(np.arange(len(streets.u))))
+    areas = np.array([_area(shape, roads) for shape in shapes], dtype=object)
+    if stray := [shape for shape, area in zip(shapes, areas, strict=True) if area is None]:
+        lon, lat = streets.plane.to_degrees(shapely.get_coordinates(stray[0]))[0]
+        raise InputError(
+            f"The {flag} point at {lon:.5f},{lat:.5f} is more than {POINT_REACH_M:.0f} m from any "
+            "road. Move it onto the road that it closes, or remove it."
+        )
+    if not roads.query(areas, predicate="intersects").size:
+        return Closure(areas, (f"Nothing in {flag} touches a road, so it closes none.",))
+    return Closure(areas, ())
+
+
+def cut_at_borders(streets: Streets, areas: Any) -> Streets:
+    """Split edges where they enter an area, so that the dry part of a road stays open."""
+    if not len(areas):
+        return streets
+    lines = streets.lines(np.arange(len(streets.u)))
+    sides = _sides(areas)
+    side, edge = shapely.STRtree(lines).query(sides, predicate="intersects")
+    xy, pair = shapely.get_coordinates(
+        shapely.intersection(sides[side], lines[edge]), return_index=True
+    )
+    return streets.split(edge[pair], fraction_along(streets, edge[pair], xy))[0]
+
+
+def with_closures(streets: Streets, closed: Any, impassable: Any) -> Streets:
+    """Take the speeds away from edges inside the areas."""
+    no_entry = _covered(streets, impassable)
+    return replace(
+        streets,
+        drive_kmh=np.where(no_entry | _covered(streets, closed), 0.0, streets.drive_kmh),
+        walk_kmh=np.where(no_entry, 0.0, streets.walk_kmh),
+    )
+
+
+def blocked(areas: Any, start: Any, end: Any) -> Bools:
+    """Mark the straight walks that start in an area or pass through one."""
+    marked = np.zeros(len(start), np.bool_)
+    if len(areas):
+        # A walk that ends on the water's edge is not blocked by it.
+        walks = shapely.STRtree(shapely.linestrings(np.stack([start, end], axis=1)))
+        marked[walks.query(shapely.buffer(areas, -0.5), predicate="intersects")[1]] = True
+    return marked
+
+
+def _area(shape: Any, roads: Any) -> Any:
+    if shape.geom_type == "Polygon":
+        return shape if shape.is_valid else shape.buffer(0)
+    if shape.length == 0:
+        found = roads.query_nearest(shape.centroid, max_distance=POINT_REACH_M)
+        if not len(found):
+            return None
+        road = roads.geometries[found[0]]
+        return road.interpolate(road.project(shape.centroid)).buffer(POINT_RADIUS_M)
+    # A road copied from junction to junction must leave the junctions themselves open.
+    margin = min(LINE_RADIUS_M, shape.length / 10)
+    inner = substring(shape, margin, shape.length - margin)
+    return inner.buffer(margin, cap_style="flat")
+
+
+def _sides(areas: Any) -> Any:
+    xy, ring = shapely.get_coordinates(
+        shapely.get_rings(shapely.get_parts(areas)), return_index=True
+    )
+    joined = ring[:-1] == ring[1:]
+    return shapely.linestrings(np.stack([xy[:-1][joined], xy[1:][joined]], axis=1))
+
+
+def _covered(streets: Streets, areas: Any) -> Bools:
+    marked = np.zeros(len(streets.u), np.bool_)
+    if len(areas):
+        middles = shapely.points((streets.xy[streets.u] + streets.xy[streets.v]) / 2)
+        inside: Ints = shapely.STRtree(middles).query(areas, predicate="intersects")[1]
+        marked[inside] = True
+    return marked

@@ -1,0 +1,136 @@
+"""Join people, clinics, sites and bases to the roads, with closures in force."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sqc_geo.arrays import Bools, Floats, Ints
+from sqc_geo.core.model import Graph
+from sqc_geo.errors import InputError
+from sqc_geo.geodesy import distance_km
+from sqc_geo.inputs.gather import Inputs
+from sqc_geo.network.closures import blocked, closure_of, cut_at_borders, with_closures
+from sqc_geo.network.snapping import SCRAP, Snapper, Spots, standing
+from sqc_geo.network.speeds import way_speeds
+from sqc_geo.network.streets import Streets
+from sqc_geo.progress import step
+from sqc_geo.routing.task import NONE
+from sqc_geo.settings import Settings
+
+VEHICLE_REACH_KM = 1.0  # a base or site may be this far from a road that the vehicle can use
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """The network, and the tables of points with `vertex` (or NONE) and `offroad_km` added."""
+
+    inputs: Inputs
+    streets: Streets
+    open_streets: Streets  # the same edges, without the closures
+    graph: Graph
+    can_stop: Bools
+    people: pd.DataFrame  # also `open_vertex`: on the piece that they join without closures
+    facilities: pd.DataFrame  # also `road_vertex`: where a vehicle comes closest
+    sites: pd.DataFrame
+    bases: pd.DataFrame
+    waypoints: pd.DataFrame
+    closed: Any  # polygons in metres
+    impassable: Any
+    warnings: tuple[str, ...]
+
+
+def build_region(inputs: Inputs, settings: Settings, waypoints: Floats | None = None) -> Region:
+    """Build the graph. `waypoints` are further lon/lat points that need a drivable vertex."""
+    step("Joining people to the roads", 25)
+    speeds = way_speeds(inputs.roads, inputs.profile, settings)
+    uncut = Streets.of(inputs.roads, speeds)
+    if not (uncut.can_stop & (uncut.drive_kmh > 0)).any():
+        raise InputError(
+            "The roads have nothing that a vehicle can drive and stop on. Check that they hold more "
+            "than footpaths and motorways, and that --profile gives their classes a speed."
+        )
+    closed = closure_of(inputs.closed, "--closed", uncut)
+    impassable = closure_of(inputs.impassable, "--impassable", uncut)
+    before = cut_at_borders(uncut, np.concatenate([closed.areas, impassable.areas]))
+    after = with_closures(before, closed.areas, impassable.areas)
+
+    # Pieces are ranked before the closures, or people who are cut off would snap across them.
+    on_foot = Snapper(
+        after, after.can_stop & (after.walk_kmh > 0), standing(before, before.walk_kmh > 0)
+    )
+    by_road = Snapper(
+        after, after.can_stop & (after.drive_kmh > 0), standing(before, before.drive_kmh > 0)
+    )
+    walk_m, drive_m = 1000 * settings.max_offroad_km, 1000 * VEHICLE_REACH_KM
+    people, facilities = inputs.demand.points, _table(inputs.facilities)
+    requests = [
+        (people, on_foot, walk_m),
+        (facilities, on_foot, walk_m),
+        (facilities, by_road, walk_m),
+        (_table(inputs.sites), by_road, drive_m),
+        (_table(settings.base), by_road, drive_m),
+        (_table(waypoints), by_road, drive_m),
+    ]
+    spots = [snapper.snap(_xy(after, table), reach) for table, snapper, reach in requests]
+    streets, parent, vertices = _split_at(after, spots)
+    people, facilities, gates, sites, bases, stops = (
+        _joined(streets, table, at) for (table, _, _), at in zip(requests, vertices, strict=True)
+    )
+
+    open_vertex = people.vertex.to_numpy()
+    if len(impassable.areas):
+        dry = Snapper(before, before.can_stop, on_foot.rank).snap(_xy(after, people), walk_m)
+        open_vertex = np.where(dry.edge == NONE, NONE, before.u[dry.edge])
+        people, facilities = (_dry_shod(streets, t, impassable.areas) for t in (people, facilities))
+    can_stop = streets.touching((by_road.usable & (by_road.rank != SCRAP))[parent])
+    if inputs.sites is not None:
+        can_stop = np.isin(np.arange(streets.n), sites.vertex)
+    return Region(
+        inputs=inputs,
+        streets=streets,
+        open_streets=replace(
+            streets, drive_kmh=before.drive_kmh[parent], walk_kmh=before.walk_kmh[parent]
+        ),
+        graph=streets.graph(),
+        can_stop=can_stop,
+        people=people.assign(open_vertex=open_vertex),
+        facilities=facilities.assign(road_vertex=gates.vertex),
+        sites=sites,
+        bases=bases,
+        waypoints=stops,
+        closed=closed.areas,
+        impassable=impassable.areas,
+        warnings=(*inputs.warnings, *speeds.warnings, *closed.warnings, *impassable.warnings),
+    )
+
+
+def _table(points: Any) -> pd.DataFrame:
+    if isinstance(points, pd.DataFrame):
+        return points
+    lonlat = np.reshape(() if points is None else points, (-1, 2))
+    return pd.DataFrame({"name": "", "lon": lonlat[:, 0], "lat": lonlat[:, 1]})
+
+
+def _xy(streets: Streets, table: pd.DataFrame) -> Floats:
+    return streets.plane.to_metres(table.lon, table.lat)
+
+
+def _split_at(streets: Streets, groups: list[Spots]) -> tuple[Streets, Ints, list[Ints]]:
+    edges = np.concatenate([spots.edge for spots in groups])
+    fractions = np.concatenate([spots.fraction for spots in groups])
+    found, vertices = edges != NONE, np.full(len(edges), NONE)
+    streets, vertices[found], parent = streets.split(edges[found], fractions[found])
+    return streets, parent, np.split(vertices, np.cumsum([len(s.edge) for s in groups])[:-1])
+
+
+def _joined(streets: Streets, table: pd.DataFrame, vertex: Ints) -> pd.DataFrame:
+    km = distance_km(table.lon.to_numpy(), table.lat.to_numpy(), *streets.lonlat[vertex].T)
+    return table.assign(vertex=vertex, offroad_km=np.where(vertex == NONE, np.inf, km))
+
+
+def _dry_shod(streets: Streets, table: pd.DataFrame, areas: Any) -> pd.DataFrame:
+    """Take the road away from points that would have to cross impassable ground to reach it."""
+    lost = blocked(areas, _xy(streets, table), streets.xy[table.vertex])
+    return _joined(streets, table, np.where(lost, NONE, table.vertex))
