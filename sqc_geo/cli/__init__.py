@@ -1,0 +1,20 @@
+"""The `sqc-geo` command. Each subcommand imports its libraries only when it runs."""
+
+import click
+
+from sqc_geo.cli.plans import demo, plan
+from sqc_geo.cli.terminal import Commands
+from sqc_geo.version import __version__
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, message="sqc-geo %(version)s")
+def main() -> None:
+    """Plan mobile hospital and relief routes on real roads.
+
+    Start with: sqc-geo demo --out demo
+    """
+
+
+for command in (demo, plan):
+    main.add_command(command)

@@ -1,0 +1,66 @@
+"""The commands that make plans."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from sqc_geo.cli.flags import Grouped, json_flag, out_flag, settings_flags
+from sqc_geo.cli.terminal import showing_progress, warn
+from sqc_geo.settings import OPTIONS, Settings
+from sqc_geo.settings_file import resolve
+
+if TYPE_CHECKING:
+    from sqc_geo.planning import Plan
+
+
+@click.command()
+@out_flag
+@json_flag
+def demo(out: Path, as_json: bool) -> None:
+    """Plan a route for Liechtenstein, from data that comes with sqc-geo."""
+    from sqc_geo.planning import make_plan
+
+    package = Path(__file__).parents[1]
+    data = package / "demo_data"
+    if not data.is_dir():  # a checkout, rather than a wheel
+        data = package.parent / "data" / "liechtenstein"
+    inputs = {"roads": data / "roads.osm.pbf", "demand": data / "villages.csv"}
+    settings = resolve({**inputs, "format": OPTIONS["format"].choices})
+    write_and_tell(make_plan, settings, out, as_json)
+
+
+@click.command(cls=Grouped)
+@out_flag
+@settings_flags()
+@json_flag
+def plan(out: Path, as_json: bool, settings: str | None, **options: Any) -> None:
+    """Plan the best route on ROADS for the people in --demand.
+
+    ROADS is an OpenStreetMap file (.osm.pbf, .osm) or a layer of lines. To download the roads,
+    give --place or --bbox instead.
+    """
+    chosen = resolve(options, settings)
+    from sqc_geo.planning import make_plan
+
+    write_and_tell(make_plan, chosen, out, as_json)
+
+
+def write_and_tell(
+    make: Callable[[Settings], "Plan"], settings: Settings, out: Path, as_json: bool
+) -> None:
+    from sqc_geo.export.folder import check_writable
+    from sqc_geo.export.words import terminal_lines
+
+    check_writable(out, settings)
+    with showing_progress():
+        made = make(settings)
+        made.save(out)
+    warn(made.summary["warnings"])
+    if as_json:
+        click.echo(json.dumps(made.summary, indent=2, allow_nan=False))
+    else:
+        click.echo("\n".join(terminal_lines(made.summary)))
+        click.echo(f"\nThe files are in {out}. Open report.html, map.png, or plan.qgz in QGIS.")

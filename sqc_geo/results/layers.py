@@ -1,0 +1,144 @@
+"""A plan's layers, in degrees."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from sqc_geo.arrays import Bools, Floats, Ints
+from sqc_geo.core.model import Graph
+from sqc_geo.geodesy import WGS84
+from sqc_geo.network.region import Region
+from sqc_geo.results.names import place_names, stop_names
+from sqc_geo.results.service import Service
+from sqc_geo.routing.chains import trace_chains
+from sqc_geo.routing.score import edges_of, running
+from sqc_geo.routing.task import NONE, Routes
+from sqc_geo.routing.walks import flows, walks_to
+from sqc_geo.settings import Settings
+
+
+def route_layer(region: Region, routes: Routes) -> gpd.GeoDataFrame:
+    graph = region.graph
+    moving = {n: route.path for n, route in enumerate(routes, 1) if len(route.path) > 1}
+    paths = list(moving.values())
+    fields = {
+        "vehicle": np.array(list(moving), np.int64),
+        "length_km": np.array([running(graph, path, graph.length)[-1] for path in paths]),
+        "drive_min": np.array([running(graph, path, graph.drive)[-1] * 60 for path in paths]),
+    }
+    vertices = np.concatenate([np.empty(0, np.int64), *paths])
+    return _layer(fields, _lines(region, vertices, np.array([len(p) for p in paths], np.int64)))
+
+
+def stops_layer(region: Region, service: Service) -> gpd.GeoDataFrame:
+    stops, coming = service.stops, service.callers[service.callers.stop != NONE]
+    vertices = stops.vertex.to_numpy()
+    people = np.bincount(coming.stop, coming.people, len(stops))
+    walking = np.bincount(coming.stop, coming.people * coming.walk_min, len(stops))
+    fields = {
+        "stop_id": stops.stop_id,
+        "vehicle": stops.vehicle,
+        "name": stop_names(region, vertices),
+        "km": stops.km,
+        "people": people,
+        "walk_min": walking / np.where(people > 0, people, np.nan),
+        **_referrals(region, vertices),
+    }
+    return _layer(fields, shapely.points(region.streets.lonlat[vertices]))
+
+
+def demand_layer(service: Service, cut_off: Bools, settings: Settings) -> gpd.GeoDataFrame:
+    callers = service.callers
+    fields = {
+        "source_id": callers.source_id,
+        "name": callers.name,
+        "people": callers.people,
+        "calls_day": callers.rate * settings.hours_per_day,
+        "service_h": callers.service,
+        "status": callers.status,
+        "stop_id": (callers.stop + 1).astype("Int64").mask(callers.stop == NONE),
+        "walk_min": _blank_if_infinite(callers.walk_min),
+        "clinic_min": _blank_if_infinite(60 * callers.clinic_hours),
+        "care_min": _blank_if_infinite(callers.care_min),
+        "cut_off": cut_off.astype(np.int64),
+    }
+    return _layer(fields, shapely.points(callers.lon, callers.lat))
+
+
+def tree_layer(region: Region, service: Service) -> gpd.GeoDataFrame:
+    """Return the routes and the walks to them, with a line for each run of like edges."""
+    graph, coming = region.graph, service.callers[service.callers.stop != NONE]
+    starting = np.bincount(coming.vertex, coming.people, graph.n)
+    people = flows(graph, service.score.walks, starting)
+    on_route = np.zeros(len(graph.u), np.int64)
+    for route in service.routes:
+        on_route[edges_of(graph, route.path)] = 1
+    used = np.flatnonzero((people > 0) | (on_route > 0))
+    tree, people, on_route = graph.keeping(used), people[used], on_route[used]
+
+    degree = np.diff(tree.first).astype(np.int64)
+    ends = (degree != 2) | _changes_at(tree, people) | _changes_at(tree, on_route)
+    ends[service.stops.vertex] = True
+    chains = trace_chains(tree, np.zeros(tree.n), ends, degree, np.inf)
+    first_edges = chains.edge[chains.start[:-1] + 1]
+    fields = {"people": people[first_edges], "on_route": on_route[first_edges]}
+    return _layer(fields, _lines(region, chains.vertex, np.diff(chains.start)))
+
+
+def context_layers(region: Region) -> dict[str, gpd.GeoDataFrame]:
+    """Return the limits that were given, as layers to show beside the plan."""
+    bases = region.bases.assign(name=[f"Base {n + 1}" for n in region.bases.index])
+    points = {"bases": bases, "sites": region.sites, "facilities": region.facilities}
+    layers = {
+        name: _layer({"name": table.name}, shapely.points(table.lon, table.lat))
+        for name, table in points.items()
+        if len(table)
+    }
+    for name, areas in (("closed", region.closed), ("impassable", region.impassable)):
+        if len(areas):
+            shapes = shapely.transform(areas, region.streets.plane.to_degrees)
+            layers[name] = _layer({"name": [""] * len(areas)}, shapes)
+    return layers
+
+
+def _referrals(region: Region, vertices: Ints) -> dict[str, Any]:
+    clinics = region.facilities[region.facilities.road_vertex != NONE]
+    if clinics.empty:
+        return {"clinic": "", "clinic_min": np.nan}
+    drives = walks_to(region.graph, clinics.road_vertex.unique(), region.graph.drive)
+    name_at = dict(zip(clinics.road_vertex[::-1], place_names(region, clinics)[::-1], strict=True))
+    return {
+        "clinic": [name_at.get(gate, "") for gate in drives.stop[vertices]],
+        "clinic_min": _blank_if_infinite(60 * drives.time[vertices]),
+    }
+
+
+def _changes_at(tree: Graph, value: Floats | Ints) -> Bools:
+    """Mark the vertices whose first and last edges differ in some value."""
+    by_slot = np.append(value[tree.edge], 0)
+    differs: Bools = by_slot[tree.first[:-1]] != by_slot[tree.first[1:] - 1]
+    return differs
+
+
+def _lines(region: Region, vertices: Ints, sizes: Ints) -> Any:
+    if not len(sizes):
+        return []
+    line = np.repeat(np.arange(len(sizes)), sizes)
+    lonlat = region.streets.lonlat[vertices]
+    # A line that crosses 180° runs on past it, rather than back around the globe.
+    first_lon = lonlat[np.cumsum(sizes) - sizes, 0][line]
+    lonlat[:, 0] -= 360 * np.round((lonlat[:, 0] - first_lon) / 360)
+    return shapely.linestrings(lonlat, indices=line)
+
+
+def _blank_if_infinite(values: Any) -> Floats:
+    return np.where(np.isinf(values), np.nan, values)
+
+
+def _layer(fields: dict[str, Any], shapes: Any) -> gpd.GeoDataFrame:
+    return gpd.GeoDataFrame(
+        pd.DataFrame(fields), geometry=gpd.array.from_shapely(shapes), crs=WGS84
+    )

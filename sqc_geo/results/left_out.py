@@ -1,0 +1,68 @@
+"""Who a plan serves worst, cannot reach, or has lost to closures."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sqc_geo.arrays import Bools
+from sqc_geo.network.region import Region
+from sqc_geo.network.streets import Streets
+from sqc_geo.results.names import place_names
+from sqc_geo.results.service import Service
+from sqc_geo.routing.task import NONE
+
+MOST_NAMED = 10
+
+
+class CutOff(NamedTuple):
+    """For each demand point, what the closures took away."""
+
+    on_foot: Bools  # every way to a stop
+    by_road: Bools  # the vehicle's way to their road, though they can still walk
+
+
+def cut_off(region: Region, service: Service) -> CutOff:
+    callers, stops = service.callers, service.stops.vertex.to_numpy()
+    if not len(region.closed) + len(region.impassable):
+        return CutOff(*np.zeros((2, len(callers)), np.bool_))
+
+    def joined(streets: Streets, edges: Bools) -> Bools:
+        piece = streets.pieces(edges)
+        return np.append(np.isin(piece, piece[stops]), False)  # NONE points at the last
+
+    before, after = region.open_streets, region.streets
+    could_walk = joined(before, before.walk_kmh > 0)[callers.open_vertex]
+    lost_road = joined(before, before.drive_kmh > 0) & ~joined(after, after.drive_kmh > 0)
+    return CutOff(
+        on_foot=could_walk & (callers.status == "unreachable").to_numpy(),
+        by_road=lost_road[callers.vertex] & (callers.stop != NONE).to_numpy(),
+    )
+
+
+def largest_places(region: Region, callers: pd.DataFrame) -> list[dict[str, Any]]:
+    """Return the names and people of the largest places among some callers."""
+    places = _places(region, callers).nlargest(MOST_NAMED, "people")
+    return list(places[["name", "people"]].to_dict("records"))
+
+
+def worst_served(region: Region, callers: pd.DataFrame) -> list[dict[str, Any]]:
+    """Return the places whose people have the longest mean walk to their stop."""
+    places = _places(region, callers[callers.stop != NONE])
+    places["walk_min"] = places.walking / places.people
+    places = places.nlargest(MOST_NAMED, "walk_min")
+    return list(places[["name", "people", "walk_min"]].to_dict("records"))
+
+
+def _places(region: Region, callers: pd.DataFrame) -> pd.DataFrame:
+    callers = callers[callers.people > 0]
+    table = pd.DataFrame(
+        {
+            "name": place_names(region, callers),
+            # Two villages may share a name, but the points of one polygon share its code.
+            "code": callers.source_id.where(callers.name != "", ""),
+            "people": callers.people,
+            "walking": callers.people * callers.walk_min,
+        }
+    )
+    return table.groupby(["name", "code"], as_index=False, sort=False).sum()

@@ -1,0 +1,127 @@
+"""The trade-off between walking and waiting, from parked vehicles to the longest stable routes."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import geopandas as gpd
+import pandas as pd
+
+from sqc_geo.inputs.gather import read_inputs
+from sqc_geo.network.feasibility import Mission, deployed, mission_of, stable
+from sqc_geo.network.region import build_region
+from sqc_geo.options import Option
+from sqc_geo.planning import File
+from sqc_geo.progress import step
+from sqc_geo.results.layers import route_layer
+from sqc_geo.results.service import headline, service_of
+from sqc_geo.routing.islands import assembled, route_all
+from sqc_geo.routing.search import EFFORTS
+from sqc_geo.routing.task import Routes
+from sqc_geo.settings import Settings, Source
+from sqc_geo.settings_file import resolve
+
+POINTS = Option("integer", help="How many weights of waiting to try.", least=2, most=100)
+LEAST_BETA = 0.001  # as near to ignoring the wait as keeps it finite and worth reading
+
+
+class Curve(NamedTuple):
+    table: pd.DataFrame
+    routes: gpd.GeoDataFrame  # a line for each moving vehicle of each row
+    credits: list[str]
+    warnings: list[str]
+
+
+class _Point(NamedTuple):
+    beta: float
+    answers: list[Routes]  # for each island
+    routes: Routes
+    figures: dict[str, Any]
+
+
+def tradeoff(
+    roads: Source = None,
+    demand: Source = None,
+    *,
+    points: int = 10,
+    settings: File | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Return the plans that no other beats on both `walk_hours` and `wait_hours`.
+
+    Up to `points` values of `beta` are tried. Rows run from the least wait to the least walk, and
+    columns are named as in a plan's summary. Options are those of `plan_route`.
+    """
+    return sweep(resolve({"roads": roads, "demand": demand, **options}, settings), points).table
+
+
+def sweep(settings: Settings, points: int) -> Curve:
+    points = POINTS.check("--points", points)
+    region = build_region(read_inputs(settings), settings)
+    mission = deployed(mission_of(region, settings), settings)
+    tried: list[_Point] = []
+    for number in range(points):
+        step(f"Searching for plan {number + 1} of {points}", 40 + 50 * number // points)
+        tried.append(_solve(mission, settings, _next_beta(tried, settings.beta), tried))
+    kept = _unbeaten(tried)
+    rows = [{"plan": n, "beta": p.beta, **p.figures} for n, p in enumerate(kept, 1)]
+    table = pd.json_normalize(rows, sep="_")
+    routes = [route_layer(region, p.routes).assign(plan=n) for n, p in enumerate(kept, 1)]
+    credits = dict.fromkeys((*region.inputs.roads.credits, *region.inputs.demand.credits))
+    return Curve(table, pd.concat(routes, ignore_index=True), list(credits), list(region.warnings))
+
+
+def _solve(mission: Mission, settings: Settings, beta: float, tried: Sequence[_Point]) -> _Point:
+    """Search with a share of the usual effort, starting also from the neighbouring plans."""
+
+    def reweighed(holder: Any) -> Any:
+        task = holder.task
+        return holder._replace(task=task._replace(costs=task.costs._replace(beta=beta)))
+
+    islands = [reweighed(island) for island in mission.islands]
+    full = EFFORTS[settings.effort]
+    effort = full._replace(runners=2, sweeps=full.sweeps / 5)
+    neighbours = sorted(tried, key=lambda point: abs(_odds(point.beta) - _odds(beta)))[:2]
+    known = [point.answers for point in neighbours]
+    answers = stable(islands, route_all(islands, settings.tree, effort, settings.seed, known))
+    routes = assembled(islands, answers, mission.task.bases)
+    return _Point(beta, answers, routes, headline(service_of(reweighed(mission), routes, settings)))
+
+
+def _next_beta(tried: Sequence[_Point], own: float) -> float:
+    """Try both ends and the user's own weight, then fill the widest gap in the curve."""
+    for beta in (1.0, LEAST_BETA, own):
+        if all(point.beta != beta for point in tried):
+            return beta
+    ordered = sorted(tried, key=lambda point: point.beta)
+    walks = [point.figures["walk_hours"] for point in ordered]
+    waits = [math.log(point.figures["wait_hours"] + 1e-3) for point in ordered]
+    odds = [_odds(point.beta) for point in ordered]
+
+    def steps(values: list[float]) -> list[float]:
+        return [abs(b - a) / (max(values) - min(values) or 1) for a, b in pairwise(values)]
+
+    # A gap between close weights is a jump in the curve, which no weight can fill.
+    gaps = [
+        (math.hypot(walk, wait) + 1e-6) * math.sqrt(width)
+        for walk, wait, width in zip(steps(walks), steps(waits), steps(odds), strict=True)
+    ]
+    widest = gaps.index(max(gaps))
+    return float(f"{1 / (1 + math.exp(-(odds[widest] + odds[widest + 1]) / 2)):.3g}")
+
+
+def _odds(beta: float) -> float:
+    beta = min(beta, 0.99)
+    return math.log(beta / (1 - beta))
+
+
+def _unbeaten(points: Sequence[_Point]) -> list[_Point]:
+    def order(point: _Point) -> tuple[float, float]:
+        return round(point.figures["wait_hours"], 12), point.figures["walk_hours"]
+
+    kept: list[_Point] = []
+    for point in sorted(points, key=order):
+        if not kept or point.figures["walk_hours"] < kept[-1].figures["walk_hours"] - 1e-12:
+            kept.append(point)
+    return kept
