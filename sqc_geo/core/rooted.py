@@ -28,7 +28,7 @@ class Rooted(NamedTuple):
 
     @classmethod
     def of(cls, graph: Graph, calls: Calls) -> Self:
-        """Root a connected tree that has some demand at its vertex 0."""
+        """Root a connected tree at its vertex 0. It must have some demand."""
         n = graph.n
         original, parent, edge, first_child = np.zeros((4, n + 1), dtype=np.int32)
         if len(graph.u) != n - 1 or not _number(

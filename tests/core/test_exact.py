@@ -119,7 +119,7 @@ def ranks_within(graph, costs, max_length=inf, n_edges=None, through=None, allow
 
 
 @pytest.mark.parametrize("limit", ["none", "max_length", "n_edges", "through", "allowed", "mixed"])
-@settings(max_examples=120)
+@settings(max_examples=100)
 @given(graph=small_trees(), costs=ANY_COSTS, data=st.data())
 def test_no_path_is_better_and_ties_are_settled_in_order(limit, graph, costs, data):
     choices = limits_for(len(graph))

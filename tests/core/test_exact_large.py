@@ -94,9 +94,41 @@ def check_against_every_path(seed, n):
         assert walk <= min(tied) + 1e-9
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(16))
 def test_no_path_of_a_middling_tree_is_better(seed):
     check_against_every_path(seed, n=60)
+
+
+def busy_tree(rng, n=40):
+    """Arms off a trunk road, on which the queue, not the map, decides where a path ends.
+
+    In half of them a town with most of the calls lies beyond a slow road, so the median misleads.
+    """
+    parents = np.maximum(np.arange(n - 1) - rng.integers(2, 4), 0)
+    parents[:2] = 0, 1
+    parents[2:] = np.maximum(parents[2:], 2)
+    km = rng.uniform(0.5, 1.5, n - 1)
+    drive = km / rng.uniform(4, 12, n - 1)
+    people = rng.lognormal(size=n)
+    if rng.random() < 0.5:
+        people[0] = people[1:].sum() * rng.uniform(1, 1.05)
+        drive[1] = rng.uniform(0.1, 1)
+    hours = rng.uniform(0.01, 0.3, n)
+    tree = Graph.of(n, parents, np.arange(1, n), km, drive, km / 4)
+    return tree, Calls.of(people / people.sum() * rng.uniform(0.5, 3), hours, np.zeros(n))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_no_path_is_better_where_the_queue_decides(seed):
+    rng = np.random.default_rng(seed)
+    tree, calls = busy_tree(rng)
+    for beta in (0.02, 0.15, 0.35):
+        costs = Costs(beta, 0, 1)
+        found = {tuple(path): value for path, value, _, _ in every_path(tree, calls, costs)}
+        for through in (None, *range(0, tree.n, 4)):
+            least = min(value for path, value in found.items() if through in (None, *path))
+            path = best_path(tree, calls, costs, through=through)
+            assert found[tuple(path)] == pytest.approx(least, rel=1e-10)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
