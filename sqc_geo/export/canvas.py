@@ -1,4 +1,7 @@
-"""A sheet to draw on in pixels, with y upwards. The only module that knows Matplotlib."""
+"""A sheet to draw on in pixels, with y upwards. The only module that knows Matplotlib.
+
+It calls the renderer itself, because figures and axes are slow to import and are not needed.
+"""
 
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -8,16 +11,12 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.collections import PathCollection
-from matplotlib.figure import Figure
+from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.colors import to_rgba
 from matplotlib.font_manager import FontProperties, get_font
 from matplotlib.markers import MarkerStyle
-from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Shape
-from matplotlib.text import Text
-from matplotlib.transforms import IdentityTransform
+from matplotlib.transforms import Affine2D
 from PIL import Image
 
 from sqc_geo.arrays import Bools, Floats
@@ -56,28 +55,36 @@ class Canvas:
     """Each call paints at once, over whatever came before."""
 
     def __init__(self, width: int, height: int, background: str) -> None:
-        size = (width / POINTS_PER_INCH, height / POINTS_PER_INCH)
-        self._figure = Figure(figsize=size, dpi=POINTS_PER_INCH)
-        agg: Any = FigureCanvasAgg(self._figure)
-        self._renderer = agg.get_renderer()
+        self._height = height
+        self._renderer: Any = RendererAgg(width, height, POINTS_PER_INCH)  # type: ignore[no-untyped-call]
         self.rectangle(0, 0, width, height, background)
 
     def lines(
-        self, xy: Floats, lifted: Bools | None, colour: str, width: float, *, dashed: bool = False
+        self, xy: Floats, lifted: Bools | None, colour: Any, width: float, *, dashed: bool = False
     ) -> None:
         """Draw through the points as one path, lifting the pen on the way to those marked."""
+        pen = self._pen(colour, width)
+        if dashed:
+            pen.set_dashes(0, [1.6 * width, 2.2 * width])
         if len(xy):
-            style: Any = (0, (1.6, 1.9)) if dashed else "solid"
-            self._patch(_shape(xy, lifted), fill=False, ec=colour, lw=width, linestyle=style)
+            self._renderer.draw_path(pen, _shape(xy, lifted), Affine2D())
 
     def area(self, xy: Floats, lifted: Bools, colour: str, width: float) -> None:
         """Tint and outline some rings. A hole must run against the ring around it."""
         if len(xy):
-            self._patch(_shape(xy, lifted), fc=(colour, 0.3), ec=colour, lw=width)
+            pen = self._pen(colour, width)
+            self._renderer.draw_path(pen, _shape(xy, lifted), Affine2D(), to_rgba(colour, 0.3))
 
-    def rectangle(self, x: float, y: float, width: float, height: float, colour: Any) -> None:
-        corners = np.array([(0, 0), (width, 0), (width, height), (0, height)]) + np.array([x, y])
-        self._patch(Shape(corners), fc=colour, lw=0)
+    def rectangle(self, x: float, y: float, width: float, height: float, colour: str) -> None:
+        place = Affine2D().scale(width, height).translate(x, y)
+        self._renderer.draw_path(
+            self._pen(colour, 0), Shape.unit_rectangle(), place, to_rgba(colour)
+        )
+
+    def pill(self, x: float, y: float, width: float, height: float) -> None:
+        """Clear a rounded patch for a label, centred on a point."""
+        reach = (width - height) / 2
+        self.lines(np.array([(x - reach, y), (x + reach, y)]), None, (PAPER, 0.85), height)
 
     def markers(
         self,
@@ -89,19 +96,14 @@ class Canvas:
         outline_width: float = 1.5,
         opacity: float = 1,
     ) -> None:
-        marker = MarkerStyle(MARKERS[symbol])
-        collection = PathCollection(
-            [marker.get_path().transformed(marker.get_transform())],
-            sizes=np.atleast_1d(2 * radius) ** 2,
-            offsets=np.reshape(xy, (-1, 2)),
-            offset_transform=IdentityTransform(),
-            facecolors=colour,
-            edgecolors=outline,
-            linewidths=outline_width,
-            alpha=opacity,
-        )
-        if np.size(xy):
-            self._paint(collection)
+        """Draw a symbol at each point. `radius` and `colour` are one for all, or one for each."""
+        marker, pen = MarkerStyle(MARKERS[symbol]), self._pen(outline, outline_width)
+        shape = marker.get_path().transformed(marker.get_transform())
+        points = np.reshape(xy, (-1, 2)).tolist()
+        sizes, fills = (np.broadcast_to(v, len(points)).tolist() for v in (2 * radius, colour))
+        for (x, y), size, fill in zip(points, sizes, fills, strict=True):
+            place = Affine2D(np.array([(size, 0, x), (0, size, y), (0, 0, 1)], float))
+            self._renderer.draw_path(pen, shape, place, to_rgba(fill, opacity))
 
     def text(
         self,
@@ -112,29 +114,33 @@ class Canvas:
         colour: str = INK,
         *,
         bold: bool = False,
-        align: str = "left",
+        anchor: float = 0,
     ) -> None:
-        """Write one line, with the middle of its capitals at height `y`."""
-        font = FontProperties(fname=FONTS[bold], size=size)
-        baseline = y - 0.365 * size
-        style: Any = {"color": colour, "ha": align, "fontproperties": font, "parse_math": False}
-        self._paint(Text(x, baseline, text, **style))
+        """Write a line centred on height `y`. `x` is its left (0), middle (0.5) or right (1)."""
+        left = x - anchor * self.text_width(text, size, bold=bold) if anchor else x
+        baseline = self._height - round(y - 0.365 * size)
+        self._renderer.draw_text(self._pen(colour, 0), left, baseline, text, _font(size, bold), 0)
 
     def text_width(self, text: str, size: float, *, bold: bool = False) -> float:
-        font = FontProperties(fname=FONTS[bold], size=size)
+        font = _font(size, bold)
         return float(self._renderer.get_text_width_height_descent(text, font, False)[0])
 
     def save(self, path: Path) -> None:
         pixels = Image.fromarray(np.asarray(self._renderer.buffer_rgba()))
         pixels.convert("RGB").save(path, "PNG", compress_level=3)
 
-    def _patch(self, shape: Shape, **style: Any) -> None:
-        self._paint(PathPatch(shape, capstyle="round", joinstyle="round", snap=False, **style))
+    def _pen(self, colour: Any, width: float) -> Any:
+        pen = self._renderer.new_gc()
+        pen.set_foreground(to_rgba(colour), isRGBA=True)
+        pen.set_linewidth(width)
+        pen.set_capstyle("round")
+        pen.set_joinstyle("round")
+        pen.set_snap(False)
+        return pen
 
-    def _paint(self, artist: Artist) -> None:
-        artist.set_figure(self._figure)
-        artist.set_transform(IdentityTransform())
-        artist.draw(self._renderer)
+
+def _font(size: float, bold: bool) -> FontProperties:
+    return FontProperties(fname=FONTS[bold], size=size)
 
 
 def _shape(xy: Floats, lifted: Bools | None) -> Shape:

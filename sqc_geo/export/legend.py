@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from sqc_geo.export import palette
+from sqc_geo.export import palette, words
 from sqc_geo.export.scene import Scene
 from sqc_geo.results.outcome import Outcome
 
@@ -17,10 +17,12 @@ class Entry(NamedTuple):
     symbol: Symbol
     colour: str
     label: str
+    share: str = ""  # of all the people
 
 
 # The layers that explain a plan, from the bottom of the map up.
 CONTEXT = {
+    "walks": Entry("dashes", palette.WALK, "Walk to a stop"),
     "zones": Entry("line", palette.ZONE, "District border"),
     "impassable": Entry("area", palette.FLOOD, "Impassable"),
     "closed": Entry("area", palette.CLOSED, "Closed to vehicles"),
@@ -40,8 +42,10 @@ def plan_entries(outcome: Outcome, scene: Scene) -> list[Entry]:
 def people_entries(scene: Scene) -> list[Entry]:
     """Return the whole scale of walks, and the other classes that occur."""
     shown = {*range(palette.NEAR_CLINIC), *np.unique(scene.dots.kind).tolist()}
+    people = np.bincount(scene.dots.kind, scene.dots.people, len(palette.PEOPLE))
+    shares = [words.share(fraction) for fraction in people / (people.sum() or 1)]
     return [
-        Entry("cross" if kind.is_cross else "dot", kind.colour, kind.name)
+        Entry("cross" if kind.is_cross else "dot", kind.colour, kind.name, shares[n])
         for n, kind in enumerate(palette.PEOPLE)
         if n in shown
     ]

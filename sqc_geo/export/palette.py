@@ -17,6 +17,7 @@ PAPER = "#ffffff"
 LAND = "#f6f5f1"
 RULE = "#d9dde1"
 TREE = "#9aa5b1"
+WALK = "#b4702a"
 ZONE = "#a79fbd"
 CLINIC = "#0b6b5d"
 CLOSED = "#cc3311"
@@ -32,9 +33,9 @@ class RoadClass(NamedTuple):
 
 
 FOOTPATH, MINOR_ROAD, MAIN_ROAD = ROADS = (
-    RoadClass("Footpath", "#dddcd5", 0.5),
-    RoadClass("Road", "#c8c9c6", 0.7),
-    RoadClass("Faster road", "#9ea3a6", 1.1),
+    RoadClass("Footpath", "#d6d5cd", 0.5),
+    RoadClass("Road", "#bbbdbb", 0.7),
+    RoadClass("Faster road", "#92989c", 1.1),
 )
 
 

@@ -5,21 +5,21 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from sqc_geo.arrays import Floats
+from sqc_geo.arrays import Bools, Floats
 from sqc_geo.export import palette, words
-from sqc_geo.export.canvas import Canvas, can_write, drawing
+from sqc_geo.export.canvas import Canvas, drawing
 from sqc_geo.export.legend import CONTEXT
-from sqc_geo.export.palette import INK, MUTED, PAPER
+from sqc_geo.export.palette import INK, PAPER
+from sqc_geo.export.picture_labels import Labels
 from sqc_geo.export.picture_panel import draw_panel, draw_symbol
-from sqc_geo.export.placing import Point, Room, around, beside
-from sqc_geo.export.scene import Scene, outlines, round_length, specks
+from sqc_geo.export.placing import Room
+from sqc_geo.export.scene import FEW_PLACES, Scene, outlines, round_length, specks
 from sqc_geo.export.thinning import thin_segments
 from sqc_geo.results.outcome import Outcome
 
 MAP_WIDTH, PANEL_WIDTH, HEIGHT = 1296, 504, 1224
+CARPET_DOTS = 2000
 ENLARGED = 1.3  # the palette's sizes are for a map 1,000 pixels wide
-MOST_NUMBERS, MOST_NAMES = 150, 24
-NAME_SIZE = 19
 
 
 def draw_map(outcome: Outcome, path: Path, scene: Scene | None = None) -> None:
@@ -43,24 +43,26 @@ class MapView:
 
     def draw(self) -> None:
         self._areas("zones", "impassable")
-        self._roads()
-        self._people()
+        # A carpet of dots would hide the roads.
+        is_carpet = len(self.scene.dots.xy) > CARPET_DOTS
+        for paint in (self._people, self._roads) if is_carpet else (self._roads, self._people):
+            paint()
         self._routes()
         self._areas("closed")
         self._places()
         self._scale_bar()
-        self._stops()
+        self._labels()
 
     def _pixels(self, xy: Floats) -> Floats:
         return np.asarray(np.subtract(xy, self.frame[:2]) / self.metres_per_pixel)
 
-    def _strokes(self, shapes: object) -> tuple[Floats, np.ndarray]:
+    def _strokes(self, shapes: object) -> tuple[Floats, Bools]:
         xy, lifted = outlines(shapes, self.metres_per_pixel / 3)
         return self._pixels(xy), lifted
 
     def _areas(self, *names: str) -> None:
         for name in filter(self.scene.shapes.__contains__, names):
-            shapes, (symbol, colour, _) = self.scene.shapes[name], CONTEXT[name]
+            shapes, (symbol, colour, *_) = self.scene.shapes[name], CONTEXT[name]
             if symbol == "line":
                 self.canvas.lines(*self._strokes(shapes), colour, 1.4)
                 continue
@@ -70,18 +72,18 @@ class MapView:
                 self.room.take((x, y), 20, 20)
 
     def _roads(self) -> None:
-        roads = self.scene.roads
-        roads = thin_segments(roads, 1.5 * self.metres_per_pixel)
+        roads = thin_segments(self.scene.roads, 1.3 * self.metres_per_pixel)
         for kind, (_, colour, width) in enumerate(palette.ROADS):
             xy, lifted = roads.where(roads.kind == kind).strokes()
             self.canvas.lines(self._pixels(xy), lifted, colour, width * ENLARGED)
+        self._dashes("walks", 2.2)
 
     def _people(self) -> None:
         dots, radii = self.scene.dots, self.scene.radii() * ENLARGED
         xy = self._pixels(dots.xy)
         colours = np.array([kind.colour for kind in palette.PEOPLE])[dots.kind]
         cross = np.array([kind.is_cross for kind in palette.PEOPLE])[dots.kind]
-        outline = 1.2 if len(xy) < 1000 else 0.3
+        outline = 1.2 if len(xy) <= CARPET_DOTS else 0
         for symbol, chosen, radius in (("dot", ~cross, radii), ("cross", cross, radii.clip(3, 14))):
             fill = colours[chosen].tolist()
             self.canvas.markers(xy[chosen], symbol, radius[chosen], fill, PAPER, outline, 0.9)
@@ -94,16 +96,19 @@ class MapView:
             strokes = self._strokes(lines[n : n + 1])
             self.canvas.lines(*strokes, PAPER, 10)
             self.canvas.lines(*strokes, palette.vehicle_colour(vehicle), 6)
-        if "optimised" in self.scene.shapes:
-            strokes = self._strokes(self.scene.shapes["optimised"])
-            self.canvas.lines(*strokes, CONTEXT["optimised"].colour, 3, dashed=True)
+        self._dashes("optimised", 3)
+
+    def _dashes(self, name: str, width: float) -> None:
+        if name in self.scene.shapes:
+            strokes = self._strokes(self.scene.shapes[name])
+            self.canvas.lines(*strokes, CONTEXT[name].colour, width, dashed=True)
 
     def _places(self) -> None:
         for name, radius in (("sites", 5), ("facilities", 9), ("bases", 19)):
             if name not in self.scene.shapes:
                 continue
             xy = self._pixels(shapely.get_coordinates(self.scene.shapes[name]))
-            symbol, colour, _ = CONTEXT[name]
+            symbol, colour, *_ = CONTEXT[name]
             fill, outline = (PAPER, colour) if symbol == "diamond" else (colour, PAPER)
             self.canvas.markers(xy, symbol, radius * (0.6 if len(xy) > 200 else 1), fill, outline)
             for x, y in xy if name == "bases" else ():
@@ -114,7 +119,7 @@ class MapView:
         length, left, y = metres / self.metres_per_pixel, 40, 44
         label = f"{metres / 1000:,g} km" if metres >= 1000 else f"{metres:g} m"
         width = length + 40 + self.canvas.text_width(label, 18)
-        self.canvas.rectangle(left - 14, y - 20, width, 40, (PAPER, 0.85))
+        self.canvas.pill(left - 14 + width / 2, y, width + 12, 40)
         self.room.take((left - 14 + width / 2, y), width, 40)
         bar = np.array(
             [(left, y + 6), (left, y - 4), (left + length, y - 4), (left + length, y + 6)]
@@ -122,52 +127,18 @@ class MapView:
         self.canvas.lines(bar, None, INK, 2)
         self.canvas.text(left + length + 12, y, label, 18)
 
-    def _stops(self) -> None:
-        stops, xy = self.outcome.stops, self._pixels(self.scene.stops)
-        ids, names = stops["stop_id"].tolist(), stops["name"].tolist()
-        colours = [palette.vehicle_colour(vehicle) for vehicle in stops["vehicle"]]
-        radius = float(np.interp(len(stops), [20, 100], [16, 13]))
-        busiest = np.argsort(-stops["people"].to_numpy(), kind="stable")[:MOST_NUMBERS].tolist()
-        pins = self._place_pins(xy, busiest, radius)
-
-        for n, pin in pins.items():
-            self.canvas.lines(np.array([xy[n], pin]), None, MUTED, 1.2)
-        dot = 4.5 if len(stops) <= MOST_NUMBERS else 2.5
-        self.canvas.markers(xy, "dot", dot, PAPER, INK, dot / 3)
-        fills = [colours[n] for n in pins]
-        self.canvas.markers(list(pins.values()), "pin", radius, fills, PAPER, 2)
-        for n, (x, y) in pins.items():
-            size = radius * {1: 1.15, 2: 1.05, 3: 0.85}.get(len(str(ids[n])), 0.66)
-            self.canvas.text(x, y, str(ids[n]), size, PAPER, bold=True, align="center")
-        if len(pins) < len(stops):
-            self.notes.append(f"{len(pins)} of the {len(stops):,} stops have room for a number.")
-        self._names([(pins[n], names[n]) for n in busiest if n in pins], radius + 3)
-
-    def _place_pins(self, xy: Floats, order: list[int], radius: float) -> dict[int, Point]:
-        """Put each number on its stop or, once all those are placed, as near it as it fits."""
-        side = 2 * radius
-        pins = {n: self.room.claim([tuple(xy[n])], side, side) for n in order}
-        displaced = [n for n in order if pins[n] is None]
-        for x, y in xy if displaced else ():
-            self.room.take((x, y), 8, 8)
-        for n in displaced:
-            pins[n] = self.room.claim(around(xy[n], side, rings=5), side, side)
-        return {n: pin for n, pin in pins.items() if pin is not None}
-
-    def _names(self, named: list[tuple[Point, str]], gap: float) -> None:
+    def _labels(self) -> None:
+        stops, dots = self.outcome.stops, self.scene.dots
+        labels = Labels(self.canvas, self.room)
+        numbered = labels.number_stops(stops, self._pixels(self.scene.stops))
+        if numbered < len(stops):
+            self.notes.append(f"{numbered} of the {len(stops):,} stops have room for a number.")
         if "route" in self.scene.shapes:
-            route = shapely.segmentize(self.scene.shapes["route"], 8 * self.metres_per_pixel)
-            cells = np.unique(self._pixels(shapely.get_coordinates(route)) // 6, axis=0)
-            for x, y in cells * 6 + 3:
-                self.room.take((x, y), 6, 6)
-        written: set[str] = set()
-        for pin, full_name in named:
-            name = words.one_line(full_name, 28)
-            if not name or name in written or len(written) == MOST_NAMES or not can_write(name):
-                continue
-            width, height = self.canvas.text_width(name, NAME_SIZE) + 12, NAME_SIZE + 7
-            if centre := self.room.claim(beside(pin, gap, width, height), width, height):
-                x, y = centre
-                self.canvas.rectangle(x - width / 2, y - height / 2, width, height, (PAPER, 0.82))
-                self.canvas.text(x, y, name, NAME_SIZE, align="center")
-                written.add(name)
+            route = shapely.segmentize(self.scene.shapes["route"], 6 * self.metres_per_pixel)
+            self.room.take_points(self._pixels(shapely.get_coordinates(route)))
+        shown = slice(None if len(dots.xy) <= FEW_PLACES else 0)
+        xy, radii = self._pixels(dots.xy[shown]), self.scene.radii()[shown] * ENLARGED
+        for (x, y), radius in zip(xy, radii, strict=True):
+            self.room.take((x, y), 1.8 * radius, 1.8 * radius)
+        labels.name_stops()
+        labels.name_places(self.outcome.demand["name"].iloc[dots.row[shown]].tolist(), xy, radii)

@@ -40,12 +40,14 @@ def draw_panel(
             y -= step
             draw_symbol(canvas, left + 18, y, entry)
             canvas.text(left + 52, y, entry.label, 19)
+            if entry.share:
+                canvas.text(left + inner, y, entry.share, 19, MUTED, anchor=1)
         y -= step
 
 
 def draw_symbol(canvas: Canvas, x: float, y: float, entry: Entry) -> None:
     """Draw a key's symbol, centred on a point."""
-    symbol, colour, _ = entry
+    symbol, colour, *_ = entry
     match symbol:
         case "line" | "dashes":
             width = 6 if colour in palette.VEHICLES else 3
@@ -73,7 +75,7 @@ def _heading(canvas: Canvas, summary: words.Summary, left: int, y: int, width: i
         (words.share(summary["coverage"]["60"]), "within an hour's walk"),
         (
             words.share(summary["utilisation"]),
-            "busy, the busiest" if fleet > 1 else "of the day busy",
+            "busy, at the most" if fleet > 1 else "of the day busy",
         ),
     ]
     for n, (figure, meaning) in enumerate(figures):

@@ -1,6 +1,7 @@
 """Finding room on a map for numbers and names, so that none covers another."""
 
 from collections.abc import Iterable
+from copy import deepcopy
 
 import numpy as np
 
@@ -14,6 +15,13 @@ class Room:
 
     def __init__(self, width: int, height: int) -> None:
         self._taken = np.zeros((width, height), bool)
+
+    def copy(self) -> "Room":
+        return deepcopy(self)
+
+    def take_points(self, xy: Floats) -> None:
+        inside = ((xy >= 0) & (xy < self._taken.shape)).all(axis=1)
+        self._taken[tuple(xy[inside].astype(int).T)] = True
 
     def take(self, centre: Point, width: float, height: float) -> None:
         self._taken[_pixels(centre, width, height)] = True

@@ -14,7 +14,9 @@ from sqc_geo.results.outcome import Basemap, Outcome
 
 MOST_ROAD_SEGMENTS = 200_000
 MOST_DOTS = 6_000
+LARGEST_DOT = 30
 MOST_SPECKS = 200
+FEW_PLACES = 150  # up to this many, their walks and names are drawn too
 FINEST_DETAIL = 1 / 8_000  # of the frame's longer side
 SMALLEST_FRAME_M = 1_500
 
@@ -63,7 +65,7 @@ class Scene:
     roads: Segments  # their kind is an index in palette.ROADS
     dots: Dots  # their kind is an index in palette.PEOPLE
     stops: Floats
-    shapes: dict[str, Any]  # Shapely arrays, row for row: the route, zones and context layers
+    shapes: dict[str, Any]  # Shapely arrays, row for row: route, walks, zones and context
 
     @classmethod
     def of(cls, outcome: Outcome) -> Self:
@@ -76,6 +78,8 @@ class Scene:
             return plane.to_metres(*shapely.get_coordinates(layer.geometry.to_numpy()).T)
 
         layers = {"route": outcome.route, "zones": outcome.zones, **outcome.context}
+        if len(outcome.demand) <= FEW_PLACES:
+            layers["walks"] = outcome.tree[outcome.tree["on_route"] == 0]
         shapes = {k: flat(v) for k, v in layers.items() if v is not None and len(v)}
         stops, homes = points(outcome.stops), points(outcome.demand)
         people = outcome.demand["people"].to_numpy(float)
@@ -96,11 +100,14 @@ class Scene:
 
     def radii(self) -> Floats:
         """Return each dot's radius in pixels, on a map 1,000 pixels wide. Area shows people."""
-        share = self.dots.people / max(self.dots.people.max(), 1e-9)
-        # The more dots there are, the less room each may take.
-        largest = np.clip(np.sqrt(14_000 / max(share.sum(), 1)), 3, 30)
-        smallest = np.interp(len(share), [100, 3000], [4, 1.3])
-        return np.asarray(np.maximum(largest * np.sqrt(share), smallest))
+        seen = self.frame.holds(self.dots.xy)
+        people = self.dots.people[seen]
+        # Together the dots cover about half of the 20-pixel squares in which somebody lives.
+        squares = len(np.unique(self.dots.xy[seen] // (self.frame.span / 50), axis=0))
+        ink = max(12_000, 55 * squares)
+        per_person = min(ink / (people.sum() or 1), LARGEST_DOT**2 / (people.max(initial=0) or 1))
+        smallest = np.interp(len(people), [100, 3000], [4, 1.5])
+        return np.asarray(np.sqrt(per_person * self.dots.people).clip(smallest, LARGEST_DOT))
 
 
 def _frame(driven: Floats, homes: Floats, classes: Ints) -> Box:

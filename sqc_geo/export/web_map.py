@@ -42,7 +42,11 @@ class WebMap:
         self._outcome, self._scene = outcome, scene
         self._frame = scene.frame.widened(WIDTH / HEIGHT)
         self.metres_per_unit = self._frame.width / WIDTH
-        self.ground = [*self._context("zones", "impassable"), *self._roads()]
+        self.ground = [
+            *self._context("zones", "impassable"),
+            *self._roads(),
+            *self._context("walks"),
+        ]
         self.people = self._people()
         self.routes = [*self._routes(), *self._context("optimised", "closed")]
         self.places = self._places()
@@ -116,7 +120,7 @@ class WebMap:
         for layer, shapes in self._scene.shapes.items():
             if layer not in CONTEXT or CONTEXT[layer].symbol in ("line", "dashes"):
                 continue
-            symbol, colour, label = CONTEXT[layer]
+            symbol, colour, label, _ = CONTEXT[layer]
             if symbol == "area":
                 xy, rows = specks(shapes, self._frame.width / 120)
             else:

@@ -136,7 +136,11 @@ def _route_sentence(summary: Summary) -> str:
     stops = counted(summary["stops"], "stop")
     if is_parked(summary):
         stay = "the vehicle stays at one stop" if fleet == 1 else "each vehicle stays at one stop"
-        return f"In your plan {stay}." if evaluated else f"Parking is best: {stay}."
+        return (
+            f"In your plan {stay}."
+            if evaluated
+            else f"Parking is best with these settings: {stay}."
+        )
     length = km(summary["route_km"])
     if evaluated:
         return f"Your route is {length} long, with {stops}."
