@@ -1,0 +1,167 @@
+"""Reading a study file: a settings file that may also hold regions, scenarios and grids."""
+
+import math
+import os
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from sqc_geo.errors import InputError
+from sqc_geo.settings import OPTIONS, Settings
+from sqc_geo.settings_file import ROAD_SOURCES, anchored, names_a_file, resolve
+from sqc_geo.study.names import folder_names, label
+from sqc_geo.toml_files import read_versioned, refuse_unknown_keys
+
+FORMAT_VERSION = 1
+MOST_SCENARIOS = 10_000
+OWN_KEYS = ("title", "regions", "scenarios")
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """One plan of a study."""
+
+    name: str
+    region: str  # "" in a study without regions
+    folder: str
+    settings: Settings
+    typed: dict[str, Any]  # the settings as the file spells them
+
+
+class Study(NamedTuple):
+    path: Path
+    title: str
+    scenarios: list[Scenario]
+
+
+class _Table(NamedTuple):
+    """The top of the file, a region or a scenario."""
+
+    name: str
+    where: str
+    values: dict[str, Any]
+    grid: dict[str, list[Any]]
+
+
+def read_study(path: Path) -> Study:
+    """Return every scenario with its settings checked. No input is opened but the profiles."""
+    content = read_versioned(path, "study", FORMAT_VERSION)
+    for heading in {"inputs", "settings", "defaults"} & content.keys():
+        raise InputError(f"In {path}, remove the [{heading}] line and put its keys at the top.")
+    top = _table("", str(path), content, OWN_KEYS)
+    title = content.get("title", path.stem)
+    if not isinstance(title, str):
+        raise InputError(f"In {path}, title must be text in quotes, not {title!r}.")
+    stacks = list(product([top], *(_tables(content, k, path) for k in ("regions", "scenarios"))))
+    _check_count(stacks, path)
+    cells = [(name, stack[1].name, typed) for stack in stacks for name, typed in _cells(stack)]
+    names = [name for name, _, _ in cells]
+    for name, uses in Counter(names).items():
+        if uses > 1:
+            raise InputError(f"In {path}, two scenarios are called '{name}'. Rename or remove one.")
+    scenarios = [
+        Scenario(name, region, folder, _settings(typed, path), typed)
+        for (name, region, typed), folder in zip(cells, folder_names(names), strict=True)
+    ]
+    return Study(path, title, scenarios)
+
+
+def _tables(content: dict[str, Any], kind: str, path: Path) -> list[_Table]:
+    named = content.get(kind, {})
+    if not isinstance(named, dict) or not all(isinstance(t, dict) for t in named.values()):
+        raise InputError(f'In {path}, start each of the {kind} with a line like [{kind}."name"].')
+    if not all(name.strip() for name in named):
+        raise InputError(f"In {path}, one of the {kind} has a blank name. Give it one.")
+    tables = [_table(name, f'[{kind}."{name}"] of {path}', keys) for name, keys in named.items()]
+    return tables or [_Table("", "", {}, {})]
+
+
+def _table(name: str, where: str, keys: dict[str, Any], own: Sequence[str] = ()) -> _Table:
+    refuse_unknown_keys(keys, [*OPTIONS, "grid", *own], where)
+    values = {key: value for key, value in keys.items() if key in OPTIONS}
+    for key, value in values.items():
+        _check(key, value, where)
+    grid = keys.get("grid", {})
+    if not isinstance(grid, dict):
+        raise InputError(f"In {where}, write a grid as in: grid.vehicles = [1, 2]")
+    refuse_unknown_keys(grid, OPTIONS, f"the grid in {where}")
+    for key, choices in grid.items():
+        if not isinstance(choices, list) or not choices:
+            raise InputError(f"In {where}, the grid's {key} must be a list of one or more values.")
+        for value in choices:
+            _check(key, value, f"the grid in {where}")
+    return _Table(name, where, values, grid)
+
+
+def _check(key: str, value: Any, where: str) -> None:
+    option = OPTIONS[key]
+    if _is_unset(key, value):
+        return
+    if isinstance(value, list) and option.kind not in ("choices", "points", "box"):
+        raise InputError(
+            f"In {where}, {key} takes one value. To try several, write grid.{key} = [...]."
+        )
+    if isinstance(value, dict) or (option.kind == "source" and not isinstance(value, str)):
+        raise InputError(f"In {where}, {key} must be {option.expects}, not {value!r}.")
+    option.check(f"In {where}, {key}", value)
+
+
+def _is_unset(key: str, value: Any) -> bool:
+    """TOML has no null, so `false` takes a setting back to its default."""
+    return value is False and OPTIONS[key].kind != "switch"
+
+
+def _check_count(stacks: Sequence[Sequence[_Table]], path: Path) -> None:
+    count = sum(math.prod(len(v) for t in stack for v in t.grid.values()) for stack in stacks)
+    if count > MOST_SCENARIOS:
+        raise InputError(
+            f"{path} makes {count:,} scenarios, over the limit of {MOST_SCENARIOS:,}. A grid tries "
+            "every combination: shorten its lists, or split the study."
+        )
+
+
+def _cells(stack: Sequence[_Table]) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Yield the name and settings of each combination of the grids in one region's scenario."""
+    grid: dict[str, list[Any]] = {}
+    for table in stack:
+        for key in grid.keys() & {*table.values, *table.grid}:
+            raise InputError(
+                f"{key} is set in {table.where}, but a wider grid already varies it. Remove one, "
+                "or move that grid into the scenarios that need it."
+            )
+        grid |= table.grid
+    for combination in product(*grid.values()):
+        cell = dict(zip(grid, combination, strict=True))
+        typed: dict[str, Any] = {}
+        for table in stack:
+            layer = table.values | {key: cell[key] for key in table.grid}
+            if any(layer.get(key) for key in ROAD_SOURCES):
+                typed = {key: value for key, value in typed.items() if key not in ROAD_SOURCES}
+            typed |= layer
+        parts = [table.name for table in stack if table.name]
+        parts += [f"{k}={'none' if _is_unset(k, v) else label(v)}" for k, v in cell.items()]
+        yield ", ".join(parts) or "plan", {k: v for k, v in typed.items() if not _is_unset(k, v)}
+
+
+def _settings(typed: dict[str, Any], path: Path) -> Settings:
+    expanded = {
+        key: _with_variables(value, path) if names_a_file(key, value) else value
+        for key, value in typed.items()
+    }
+    return resolve(anchored(expanded, path.absolute().parent))
+
+
+def _with_variables(source: str, path: Path) -> str:
+    """Fill in a `${NAME}` at the start of a path, for data that lives elsewhere."""
+    if not (found := re.match(r"\$\{(\w+)\}", source)):
+        return source
+    if not (folder := os.environ.get(found[1])):
+        raise InputError(
+            f"{path} needs {source.partition('|')[0]}, but the environment variable {found[1]} is "
+            "not set. Set it to the folder that holds the data."
+        )
+    return str(Path(folder).expanduser().absolute()) + source[found.end() :]
