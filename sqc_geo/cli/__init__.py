@@ -2,7 +2,9 @@
 
 import click
 
+from sqc_geo.cli.evidence import evaluate, tradeoff
 from sqc_geo.cli.plans import demo, plan
+from sqc_geo.cli.study import study
 from sqc_geo.cli.terminal import Commands
 from sqc_geo.version import __version__
 
@@ -16,5 +18,5 @@ def main() -> None:
     """
 
 
-for command in (demo, plan):
+for command in (demo, plan, evaluate, tradeoff, study):
     main.add_command(command)

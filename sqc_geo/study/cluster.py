@@ -1,0 +1,141 @@
+"""Running jobs on a Dask cluster that shares no disk with this computer.
+
+Inputs travel inside tasks, and are not scattered: the scheduler keeps a task, so it can give a
+killed worker's inputs to another.
+"""
+
+import pickle
+import time
+import warnings
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from sqc_geo.errors import InputError
+from sqc_geo.progress import step
+from sqc_geo.study.datasets import Dataset
+from sqc_geo.study.job import Job, Result, attempt, failure, killed
+from sqc_geo.study.processes import Runner
+from sqc_geo.version import __version__
+
+CONNECT_SECONDS = 4
+NO_WORKER_SECONDS = 300
+_RESUME = "Finished scenarios are kept: run the study again to resume."
+
+
+@contextmanager
+def dask_cluster(address: str) -> Iterator[Runner]:
+    client = _connect(address)
+    try:
+        yield partial(_run, client, address)
+    finally:
+        with suppress(OSError):  # the scheduler may be gone
+            client.close(timeout=CONNECT_SECONDS)
+
+
+def _connect(address: str) -> Any:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask. Install it with: pip install 'sqc-geo[cluster]'"
+        ) from None
+    step(f"Connecting to {address}")
+    connect: Any = distributed.Client
+    try:
+        return connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (ValueError, TypeError) as error:
+        raise InputError(
+            f"--scheduler cannot use '{address}' ({error}). Give it as tcp://HOST:PORT."
+        ) from None
+    except (OSError, RuntimeError):
+        raise InputError(
+            f"No Dask scheduler answers at {address}. Check the address that `dask scheduler` "
+            "printed, or leave out --scheduler to work on this computer."
+        ) from None
+
+
+def _run(client: Any, address: str, jobs: Iterable[Job]) -> Iterator[Result]:
+    from distributed import KilledWorker
+
+    names: dict[Any, str] = {}
+    sent: dict[Hashable, Any] = {}
+    try:
+        for job in jobs:
+            try:
+                parcels = _send_inputs(client, job, sent)
+            except OSError as error:
+                yield failure(job.name, error)
+                continue
+            order = pickle.dumps((job.name, job.settings))
+            names[client.submit(_attempt_there, __version__, order, parcels, pure=False)] = job.name
+        sent.clear()
+        while names:
+            for future in _next_finished(client, address, list(names)):
+                name = names.pop(future)
+                try:
+                    yield pickle.loads(future.result())
+                except KilledWorker:
+                    yield killed(name)
+    except InputError:
+        raise
+    except Exception as error:  # `attempt` raises nothing, so the fault is the cluster's
+        if isinstance(error, OSError | CancelledError) or client.status != "running":
+            raise InputError(f"The scheduler at {address} stopped answering. {_RESUME}") from None
+        raise InputError(
+            f"The cluster at {address} cannot run the study. Its scheduler and workers each need "
+            f"sqc-geo {__version__} and this computer's Python and Dask. It said: {error}"
+        ) from None
+
+
+def _send_inputs(client: Any, job: Job, sent: dict[Hashable, Any]) -> dict[str, Any]:
+    """Send what earlier jobs have not sent, and return a future for each of the job's inputs."""
+
+    def once(key: Hashable, content: Callable[[], Any]) -> Any:
+        if key not in sent:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                sent[key] = client.submit(bytes, pickle.dumps(content()), pure=False)
+        return sent[key]
+
+    datasets = dict(job.datasets)
+    if job.roads.osm_file and str(job.settings.demand).lower().startswith("osm:"):
+        datasets["osm_file"] = Dataset.at(job.roads.osm_file)
+    parcels = {name: once(dataset, dataset.pack) for name, dataset in datasets.items()}
+    return parcels | {"roads": once(job.roads, lambda: replace(job.roads, osm_file=None))}
+
+
+def _next_finished(client: Any, address: str, futures: list[Any]) -> list[Any]:
+    last_seen, has_said = time.monotonic(), False
+    while not (finished := [future for future in futures if future.done()]):
+        if client.nthreads():
+            last_seen = time.monotonic()
+        elif time.monotonic() - last_seen > NO_WORKER_SECONDS:
+            raise InputError(
+                f"The scheduler at {address} has no workers. Start some with "
+                f"`dask worker {address}`. {_RESUME}"
+            )
+        elif not has_said:
+            has_said = True
+            step(f"Waiting up to {NO_WORKER_SECONDS} s for a worker to join {address}")
+        time.sleep(0.1)
+    return finished
+
+
+def _attempt_there(version: str, order: bytes, parcels: dict[str, bytes]) -> bytes:
+    """On a worker, lay the inputs out as files and plan from those."""
+    if version != __version__:
+        raise RuntimeError(f"a worker has sqc-geo {__version__}.")
+    name, settings = pickle.loads(order)
+    packed = {key: pickle.loads(parcel) for key, parcel in parcels.items()}
+    roads = packed.pop("roads")
+    with TemporaryDirectory(prefix="sqc-geo-") as scratch:
+        paths = {key: files.unpack(Path(scratch, key)) for key, files in packed.items()}
+        roads = replace(roads, osm_file=paths.pop("osm_file", None))
+        datasets = {key: Dataset.at(path) for key, path in paths.items()}
+        return pickle.dumps(attempt(Job(name, settings, roads, datasets)))

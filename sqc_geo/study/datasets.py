@@ -1,0 +1,107 @@
+"""The files behind one input: to take their checksums, and to send them to another computer."""
+
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple, Self
+from xml.etree import ElementTree
+
+from sqc_geo.inputs.sources import local_file, parse_source
+from sqc_geo.options import flag
+from sqc_geo.settings import OPTIONS, Settings
+from sqc_geo.settings_file import names_a_file
+
+# Files of one name that hold a dataset between them.
+_FAMILIES = (
+    {".shp", ".shx", ".dbf", ".prj", ".cpg"},
+    {".tab", ".dat", ".map", ".id", ".ind"},
+    {".mif", ".mid"},
+    {".gml", ".gfs", ".xsd"},
+    {".tif", ".tfw", ".tifw", ".wld"},
+    {".tiff", ".tfw", ".tiffw", ".wld"},
+    {".asc", ".prj"},
+    {".bil", ".hdr", ".prj", ".blw"},
+    {".img", ".ige", ".hdr"},
+    {".csv", ".csvt", ".prj"},
+)
+# Endings added to a file's whole name. A GeoPackage keeps its latest edits in "-wal".
+_ENDINGS = (".aux.xml", ".msk", "-wal")
+
+
+class Packed(NamedTuple):
+    """A dataset's content, under paths that are relative to one folder."""
+
+    main: str
+    files: dict[str, bytes]
+
+    def unpack(self, folder: Path) -> Path:
+        for name, content in self.files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(content)
+        return folder / self.main
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """An input on this computer's disk."""
+
+    main: Path
+    files: tuple[Path, ...]
+
+    @classmethod
+    def at(cls, main: Path) -> Self:
+        files: set[Path] = set()
+        waiting = [main]
+        while waiting:
+            found = set(_parts(waiting.pop())) - files
+            files |= found
+            waiting += [source for path in found for source in _vrt_sources(path)]
+        return cls(main, tuple(sorted(files)))
+
+    def pack(self) -> Packed:
+        root = os.path.commonpath([path.parent for path in (self.main, *self.files)])
+        files = {path.relative_to(root).as_posix(): path.read_bytes() for path in self.files}
+        return Packed(self.main.relative_to(root).as_posix(), files)
+
+
+def file_sources(settings: Settings) -> dict[str, str]:
+    """Return the settings that name a file, on disk or at an address."""
+    values = {name: getattr(settings, name) for name in OPTIONS}
+    return {
+        name: value
+        for name, value in values.items()
+        if names_a_file(name, value)
+        or (OPTIONS[name].kind == "source" and value and not value.lower().startswith("osm:"))
+    }
+
+
+def dataset_of(name: str, source: str) -> Dataset:
+    """Find the files of a setting's value, downloading them if they are not in the cache."""
+    return Dataset.at(local_file(source, flag(name)))
+
+
+def moved(source: str, path: Path) -> str:
+    """Return a source with another path, and the same `|layername=` or `|subset=`."""
+    return str(path) + source.removeprefix(parse_source(source).location)
+
+
+def _parts(main: Path) -> Iterator[Path]:
+    if main.is_dir():
+        yield from (p for p in main.iterdir() if p.is_file() and p.suffix != ".lock")
+    elif main.is_file():
+        yield main
+        name, stem, suffix = main.name.lower(), main.stem.lower(), main.suffix.lower()
+        family = next((family for family in _FAMILIES if suffix in family), set())
+        names = {stem + part for part in family - {suffix}} | {name + end for end in _ENDINGS}
+        beside = (path for path in main.parent.iterdir() if path.name.lower() in names)
+        yield from (path for path in beside if path.is_file() and path.stat().st_size)
+
+
+def _vrt_sources(path: Path) -> Iterator[Path]:
+    if path.suffix.lower() == ".vrt":
+        with suppress(ElementTree.ParseError):  # the reader proper reports the damage
+            for element in ElementTree.parse(path).iter():
+                if element.tag in ("SourceFilename", "SourceDataset", "SrcDataSource"):
+                    yield Path(os.path.normpath(path.parent / (element.text or "").strip()))

@@ -1,0 +1,86 @@
+"""One scenario's work, which is the same in this process, in another and on a cluster.
+
+A job hands back its plan's files as bytes. Only the process that runs the study writes its folder.
+"""
+
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from platform import python_version
+from tempfile import TemporaryDirectory
+
+from sqc_geo.errors import SqcGeoError
+from sqc_geo.export.comparison import THUMBNAIL, write_thumbnail
+from sqc_geo.inputs.tidy import Roads
+from sqc_geo.planning import make_plan
+from sqc_geo.settings import Settings
+from sqc_geo.study.datasets import Dataset, moved
+from sqc_geo.version import __version__
+
+# The libraries that have a hand in a plan's figures.
+LIBRARIES = (
+    *("geopandas", "numba", "numpy", "osmium", "pandas"),
+    *("pyogrio", "pyproj", "rasterio", "scipy", "shapely"),
+)
+_drawing = threading.Lock()  # a Dask worker may have threads, and Matplotlib's settings are global
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    name: str
+    settings: Settings  # with the user's own paths
+    roads: Roads
+    datasets: Mapping[str, Dataset]  # the other inputs, by their setting's name
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A plan's files and the versions that made them, or else why there is no plan."""
+
+    name: str
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    versions: Mapping[str, str] = field(default_factory=dict)
+    error: str = ""
+
+
+def attempt(job: Job) -> Result:
+    """Plan a scenario. No error of one scenario may end the study, so each becomes a result."""
+    try:
+        return Result(job.name, _plan_files(job), versions())
+    except Exception as error:
+        return failure(job.name, error)
+
+
+def failure(name: str, error: Exception) -> Result:
+    if isinstance(error, SqcGeoError):
+        return Result(name, error=str(error))
+    if isinstance(error, MemoryError):
+        return Result(name, error="The memory ran out. Use fewer --jobs, or a smaller region.")
+    return Result(name, error=f"Unexpected {type(error).__name__}: {error}")
+
+
+def killed(name: str) -> Result:
+    return Result(
+        name,
+        error="Each process that took up this scenario was killed, perhaps for want of memory. "
+        "Run fewer at once, or use a smaller region.",
+    )
+
+
+@cache
+def versions() -> dict[str, str]:
+    return {"sqc-geo": __version__, "python": python_version()} | {n: version(n) for n in LIBRARIES}
+
+
+def _plan_files(job: Job) -> dict[str, bytes]:
+    own = job.settings
+    here = {name: moved(getattr(own, name), data.main) for name, data in job.datasets.items()}
+    plan = make_plan(replace(own, roads=job.roads, place=None, bbox=None, **here))  # type: ignore[arg-type]
+    with TemporaryDirectory(prefix="sqc-geo-") as scratch, _drawing:
+        folder = Path(scratch)
+        files = replace(plan, settings=own).save(folder)
+        write_thumbnail(folder / "map.png", folder / THUMBNAIL)
+        return {path.name: path.read_bytes() for path in (*files, folder / THUMBNAIL)}

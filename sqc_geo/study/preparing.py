@@ -1,0 +1,80 @@
+"""Turning scenarios into jobs, while reading each file and each region's roads only once."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from sqc_geo.inputs.roads import read_roads
+from sqc_geo.inputs.roads.reading import LAYER_OPTIONS, SERVER_OPTIONS, SOURCES
+from sqc_geo.inputs.tidy import Roads
+from sqc_geo.progress import step
+from sqc_geo.settings import Settings
+from sqc_geo.study.datasets import Dataset, dataset_of, file_sources
+from sqc_geo.study.job import Job
+from sqc_geo.study.study_file import Scenario
+
+Checksums = dict[str, dict[str, str]]  # by setting, then by file
+
+
+class Stock:
+    """The inputs of one run of a study."""
+
+    def __init__(self) -> None:
+        self._dataset = cache(dataset_of)
+        self._sha256 = cache(sha256)
+        self._roads: dict[tuple[Any, ...], Roads] = {}
+
+    def checksums(self, settings: Settings) -> Checksums:
+        datasets = self._datasets(settings)
+        if _downloads_roads(settings) and (extract := self._read(settings).osm_file):
+            datasets["roads"] = Dataset.at(extract)
+        return {
+            name: {str(path): self._sha256(path) for path in dataset.files}
+            for name, dataset in datasets.items()
+        }
+
+    def jobs(self, scenarios: Sequence[Scenario]) -> Iterator[Job | tuple[str, Exception]]:
+        """Yield each job, or why there is none. A region's roads are let go after its last."""
+        regions: dict[tuple[Any, ...], list[Scenario]] = {}
+        for scenario in scenarios:
+            regions.setdefault(_roads_key(scenario.settings), []).append(scenario)
+        for key, group in regions.items():
+            try:
+                roads = self._read(group[0].settings)
+            except Exception as error:
+                yield from [(scenario.name, error) for scenario in group]
+                continue
+            del self._roads[key]
+            for scenario in group:
+                others = self._datasets(scenario.settings)
+                others.pop("roads", None)
+                yield Job(scenario.name, scenario.settings, roads, others)
+
+    def _datasets(self, settings: Settings) -> dict[str, Dataset]:
+        return {name: self._dataset(name, value) for name, value in file_sources(settings).items()}
+
+    def _read(self, settings: Settings) -> Roads:
+        key = _roads_key(settings)
+        if key not in self._roads:
+            step("Reading the roads")
+            self._roads[key] = read_roads(settings)
+        return self._roads[key]
+
+
+def sha256(path: Path, start: int = 0) -> str:
+    with path.open("rb") as file:
+        file.seek(start)
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _downloads_roads(settings: Settings) -> bool:
+    return settings.place is not None or settings.bbox is not None
+
+
+def _roads_key(settings: Settings) -> tuple[Any, ...]:
+    # A download holds buildings only if the demand asks for them.
+    wants_buildings = str(settings.demand).strip().lower() == "osm:buildings"
+    chosen = (getattr(settings, name) for name in (*SOURCES, *LAYER_OPTIONS, *SERVER_OPTIONS))
+    return (*chosen, _downloads_roads(settings) and wants_buildings)

@@ -1,0 +1,34 @@
+"""The program behind `--jobs`: jobs in, results out, until the study closes the pipe or dies."""
+
+import os
+import pickle
+from queue import SimpleQueue
+from threading import Thread
+from typing import BinaryIO
+
+from sqc_geo.study.job import Job, attempt
+
+
+def main() -> None:
+    # Take the pipes off the standard streams, which any library may read or print to.
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, 0)
+    os.dup2(nowhere, 1)
+    jobs: SimpleQueue[Job] = SimpleQueue()
+    Thread(target=_listen, args=(requests, jobs), daemon=True).start()
+    while True:
+        pickle.dump(attempt(jobs.get()), replies)
+        replies.flush()
+
+
+def _listen(requests: BinaryIO, jobs: SimpleQueue[Job]) -> None:
+    try:
+        while True:
+            jobs.put(pickle.load(requests))
+    finally:
+        os._exit(0)  # even in the middle of a plan: nobody is left to take it
+
+
+if __name__ == "__main__":
+    main()
