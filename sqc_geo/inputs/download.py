@@ -67,7 +67,8 @@ def cache_entry(key: str) -> Path:
 
 def kept_file(folder: Path, what: str) -> Path | None:
     """Return an earlier download, if there is one, and say how old it is."""
-    for path in sorted(folder.glob("[!.]*"), key=lambda path: len(path.name)):
+    # The oldest file is the download: GDAL may later put an index beside it.
+    for path in sorted(folder.glob("[!.]*"), key=lambda path: path.stat().st_mtime_ns):
         day = datetime.date.fromtimestamp(path.stat().st_mtime)
         progress.step(f"Using {what} as downloaded on {day}. To renew it, delete {folder}")
         return path

@@ -10,8 +10,10 @@ import shapely
 from pytest import approx
 
 from sqc_geo.errors import InputError
+from sqc_geo.inputs.demand import read_demand
 from sqc_geo.inputs.roads import clip_roads
 from sqc_geo.inputs.tidy import OSM_CREDIT
+from sqc_geo.settings import Settings
 from tests.downloads.server import Reply
 from tests.roads.sketches import pieces, read, speeds
 
@@ -73,6 +75,12 @@ def test_a_place_is_asked_for_once(server, vaduz, tmp_path, monkeypatch):
     assert "q=Vaduz+%26+co" in server.asked[0].path
     assert (dict(vars(osmnx.settings)), socket.getaddrinfo) == before
     assert [path.name for path in tmp_path.glob("*/*")] == ["downloads"]
+
+
+def test_a_download_has_its_own_places(server, vaduz):
+    server.replies = [Reply(vaduz)]
+    demand = read_demand(Settings(demand="osm:places"), download(server.url, bbox=BOX))
+    assert "Vaduz" in set(demand.points["name"])
 
 
 def test_buildings_come_on_request(server, vaduz):

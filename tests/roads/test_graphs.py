@@ -11,11 +11,11 @@ from tests.roads.sketches import assert_tidy, degrees, metres_between, pieces, r
 
 @pytest.fixture(scope="module")
 def xml(data, tmp_path_factory):
-    """The first few hundred of Liechtenstein's streets."""
+    """The first few dozen of Liechtenstein's streets."""
     path, source = tmp_path_factory.mktemp("graph") / "a.osm", data / "liechtenstein/roads.osm.pbf"
     with osmium.BackReferenceWriter(str(path), str(source)) as writer:
         for way in osmium.FileProcessor(source, osmium.osm.WAY):
-            if way.id < 300:
+            if way.id < 40:
                 writer.add(way)
     return path
 

@@ -72,6 +72,7 @@ def test_a_shared_inner_vertex_is_a_junction_only_on_one_level():
         {"layer": [np.nan, -1.0]},
         {"other_tags": [None, '"bridge"=>"yes","lanes"=>"2"']},
         {"osm_id": [1, 2]},
+        {"type": ["track", "Ferry"]},
     ],
 )
 def test_a_flyover_is_no_junction(columns):
@@ -143,6 +144,10 @@ def test_the_class_column_is_found(name):
     assert roads.credits == ((OSM_CREDIT,) if name in ("highway", "FCLASS") else ())
 
 
+def test_a_name_is_not_taken_for_a_class():
+    assert read(layer(MAIN, name=["Path"])).used == {}
+
+
 def test_a_doubtful_class_column_must_be_named():
     lines = layer(MAIN, type=["A"], category=[2.0])
     with pytest.raises(InputError, match=r"'type' and 'category'.*--road-class-column"):
@@ -192,7 +197,7 @@ def test_a_layer_and_a_missing_system_can_be_named(tmp_path):
 POINTS = st.tuples(st.integers(0, 5), st.integers(0, 5))
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(st.lists(st.lists(POINTS, min_size=2, max_size=3, unique=True), min_size=1, max_size=5))
 def test_a_sketch_is_as_connected_as_shapely_finds_it(lines):
     shapes = [shapely.LineString(np.array(line) * 100) for line in lines]

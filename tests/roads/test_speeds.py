@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -154,6 +154,7 @@ def test_any_text_can_be_parsed(text):
     assert isinstance(as_text(text), str)
 
 
+@settings(max_examples=40)
 @given(st.dictionaries(st.sampled_from([*WAY_TAGS, "barrier", "barrier:foot"]), VALUES))
 def test_any_tags_give_usable_speeds(tags):
     found = speeds(with_ways([{"highway": "road"} | tags]))

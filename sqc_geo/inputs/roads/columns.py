@@ -98,7 +98,8 @@ def _detected(table: pd.DataFrame, label: str) -> str | None:
             break
     if len(found) != 1:
         known = load_profile(SHIPPED[0]).drive_kmh
-        found = [c for c in found or table if _mostly_in(table[c], known)] or found
+        others = [c for c in table if _key(c) not in WAY_TAGS]  # a street may be named Track
+        found = [c for c in found or others if _mostly_in(table[c], known)] or found
     if len(found) > 1:
         raise InputError(
             f"{label} has several columns that could hold the road class: {quoted(found)}. "
@@ -117,7 +118,7 @@ def _texts(column: pd.Series) -> NDArray[np.object_]:
         codes, values = pd.factorize(column, use_na_sentinel=False)
     except TypeError:  # lists cannot be hashed
         codes, values = np.arange(len(column)), column
-    return np.asarray(np.array([as_text(value) for value in values], dtype=object)[codes])
+    return np.asarray(np.array([as_text(value) for value in values.tolist()], dtype=object)[codes])
 
 
 def _column(table: pd.DataFrame, keys: Iterable[str]) -> NDArray[np.object_]:

@@ -4,7 +4,6 @@ import sys
 from dataclasses import replace
 from typing import Any
 
-from sqc_geo import progress
 from sqc_geo.errors import InputError
 from sqc_geo.inputs.roads.osm import read_osm
 from sqc_geo.inputs.roads.osm_files import osm_format, unzipped
@@ -34,7 +33,6 @@ def read_roads(settings: Settings) -> Roads:
         return settings.roads
 
     if "roads" in given:
-        progress.step("Reading the roads")
         roads = _read(settings)
     else:
         from sqc_geo.inputs.roads.overpass import download_roads

@@ -41,6 +41,8 @@ _WALKING_PACE_KMH = 7.0
 def as_text(value: Any) -> str:
     """Return any cell as a tag's value. A list becomes `a;b`, as OSM writes several values."""
     if isinstance(value, str):
+        if not value.startswith("["):
+            return value.strip()
         value = _unpacked(value)
     if isinstance(value, list | tuple | set | np.ndarray):
         return ";".join(sorted({as_text(part) for part in value} - {""}))
@@ -124,7 +126,9 @@ def first_set(ways: pd.DataFrame, tags: Iterable[str]) -> NDArray[np.object_]:
 
 
 def is_ferry(ways: pd.DataFrame) -> Bools:
-    return each(ways, "route", lambda value: "ferry" in words(value), bool)
+    ferry = each(ways, "route", lambda value: "ferry" in words(value), bool)
+    ferry |= each(ways, "highway", lambda value: "ferry" in words(value), bool)
+    return ferry
 
 
 def is_not_road(ways: pd.DataFrame) -> Bools:
