@@ -22,6 +22,14 @@ def signature(path: Path) -> bytes:
         return file.read(64)
 
 
+def gdal_name(path: Path, member: object = None) -> str:
+    """Return the name under which GDAL finds a file, or a member of a zip archive."""
+    if member:
+        return f"/vsizip/{{{path.as_posix()}}}/{member}"
+    # GDAL's Python wrappers cut a plain path at these signs, as if it were an address.
+    return f"/vsisubfile/0,{path.as_posix()}" if set("!;?") & set(str(path)) else str(path)
+
+
 def format_of(path: Path, label: str) -> Format:
     if path.is_dir():
         return "layer"

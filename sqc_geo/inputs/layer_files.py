@@ -17,7 +17,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from sqc_geo.errors import InputError, nearest_match
 from sqc_geo.inputs import limits
-from sqc_geo.inputs.formats import LAYERS, format_of
+from sqc_geo.inputs.formats import LAYERS, format_of, gdal_name
 from sqc_geo.inputs.sources import Source, is_file, local_file, parse_source
 from sqc_geo.inputs.tables.table import Reading
 from sqc_geo.inputs.wording import quote, quoted
@@ -161,13 +161,13 @@ def _datasets(path: Path, label: str) -> list[tuple[str, str]]:
     if path.suffix.lower() in (".dbf", ".shx", ".prj", ".cpg"):
         path = next((p for p in map(path.with_suffix, (".shp", ".SHP")) if p.exists()), path)
     if path.suffix.lower() not in (".zip", ".kmz", ".shz"):
-        return [(str(path), "")]
+        return [(gdal_name(path), "")]
     members = [PurePosixPath(name) for name in limits.archive_members(path, label)]
     inner = {p.parent if p.parent.suffix.lower() == ".gdb" else p for p in members}
     datasets = [p for p in inner if p.suffix.lower() in LAYERS]
     # Beside real layers, a .json file is usually a description of them.
     datasets = [p for p in datasets if p.suffix.lower() != ".json"] or datasets
-    return [(f"/vsizip/{{{path.as_posix()}}}/{p}", str(p)) for p in sorted(datasets)]
+    return [(gdal_name(path, p), str(p)) for p in sorted(datasets)]
 
 
 def _dim(kind: str) -> int | None:

@@ -14,7 +14,7 @@ from sqc_geo.inputs.crs import choose_crs, to_degrees
 from sqc_geo.inputs.features import read_features
 from sqc_geo.inputs.formats import format_of
 from sqc_geo.inputs.layer_files import list_entries, open_layer
-from sqc_geo.inputs.shapes import mend, split_collections, usable
+from sqc_geo.inputs.shapes import flat, mend, split_collections, usable
 from sqc_geo.inputs.sources import describe, is_file, local_file, parse_source
 from sqc_geo.inputs.tables.locate import locate
 from sqc_geo.inputs.tables.table import Reading
@@ -89,7 +89,7 @@ def _clean(
     shapes: Any, dimensions: list[int], want: Want, label: str
 ) -> tuple[Any, Any, list[str]]:
     """Return the usable shapes, the row of each, and warnings about the rest."""
-    shapes, rows = shapely.force_2d(shapes), np.arange(len(shapes))
+    shapes, rows = flat(shapes), np.arange(len(shapes))
     drawn = usable(shapes)
     blank = rows[~drawn]
     shapes, rows = split_collections(shapes[drawn], rows[drawn])

@@ -8,8 +8,8 @@ from sqc_geo.errors import InputError
 MAX_ROAD_NODES = 50_000_000
 MAX_DEMAND_POINTS = 5_000_000  # also the rows of any table
 MAX_FEATURES = 20_000_000  # in any other layer
-MAX_TABLE_CELLS = 100_000_000
-MAX_TABLE_BYTES = 1_000_000_000  # of text, or of a workbook once unpacked
+MAX_TABLE_CELLS = 50_000_000
+MAX_TABLE_BYTES = 500_000_000  # of text, or of a workbook once unpacked
 MAX_RASTER_CELLS = 4_000_000_000  # in the window that is read
 MAX_RASTER_BLOCK_CELLS = 250_000_000  # in one stored block, which GDAL unpacks whole
 MAX_UNPACKED_BYTES = 20_000_000_000

@@ -10,6 +10,13 @@ from sqc_geo.arrays import Bools
 _COLLECTION = 7
 
 
+def flat(shapes: Any) -> Any:
+    """Return the shapes without heights or measures."""
+    return (
+        shapely.force_2d(shapes) if (shapely.get_coordinate_dimension(shapes) > 2).any() else shapes
+    )
+
+
 def usable(shapes: Any) -> Bools:
     """Tell which shapes have coordinates, all of them finite."""
     points, owner = shapely.get_coordinates(shapes, return_index=True)

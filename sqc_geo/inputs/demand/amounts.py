@@ -4,9 +4,9 @@ import numpy as np
 
 from sqc_geo.arrays import Bools, Floats
 from sqc_geo.inputs.tables.numbers import Numbers, read_numbers
-from sqc_geo.inputs.tables.table import Table, text
+from sqc_geo.inputs.tables.table import Table
 from sqc_geo.inputs.tables.vocabulary import THOUSANDS, fold
-from sqc_geo.inputs.wording import quote, sql_name
+from sqc_geo.inputs.wording import quote
 
 MOST_PEOPLE = 2e9  # more in one row is a code for "no data"
 
@@ -18,15 +18,36 @@ def read_amounts(table: Table, column: str, needed: Bools, *, is_people: bool = 
     values = numbers.values(_decimal_mark(table, column, numbers, is_people and not in_thousands))
     sound = (values >= 0) & (values < MOST_PEOPLE)
     if (wrong := needed & ~sound).any():
-        fix = "Give each one number, 0 or more, or remove it"
-        if not any(map(text, table.columns[column][wrong])):
-            fix += f", or add |subset={sql_name(column)} IS NOT NULL to the file's name"
         raise table.error(
-            f"{quote(column)} has no usable number in {table.name_rows(wrong, column)}. {fix}."
+            f"{quote(column)} has no usable number in {table.name_rows(wrong, column)}. "
+            f"Give each one number, 0 or more, or remove it{table.skip_hint(wrong, column)}."
+        )
+    if not sound.all():
+        table.warn(
+            f"{quote(column)} has no usable number in {table.name_rows(~sound, column)}, outside "
+            "--area, so the count of those left out is short."
         )
     if in_thousands:
         table.warn(f"{quote(column)} was read as thousands of people.")
+    elif is_people and not table.reading.decimal and _look_like_thousands(values[sound]):
+        table.warn(
+            f"{quote(column)} has fractions of people in "
+            f"{table.name_rows(sound & (values % 1 > 0), column)}. If the mark sets off "
+            "thousands, write them as whole numbers."
+        )
     return np.where(sound, values, 0.0) * (1000 if in_thousands else 1)
+
+
+def _look_like_thousands(people: Floats) -> bool:
+    """Whether a spreadsheet in another language seems to have made 4.628 people out of 4,628."""
+    fractions = people[people % 1 > 0]
+    return bool(
+        len(fractions)
+        and people.max() < 1000
+        and fractions.min() > 1
+        and (fractions == fractions.round(3)).all()
+        and (fractions != fractions.round(2)).any()
+    )
 
 
 def _decimal_mark(table: Table, column: str, numbers: Numbers, is_count: bool) -> str | None:

@@ -12,9 +12,10 @@ import pandas as pd
 from sqc_geo.errors import InputError
 from sqc_geo.inputs.demand.grouping import COMFORTABLE_POINTS, Groups
 from sqc_geo.inputs.extent import inside
-from sqc_geo.inputs.roads.osm import osm_format
+from sqc_geo.inputs.roads.osm_files import osm_format
 from sqc_geo.inputs.tables.numbers import both_readings
 from sqc_geo.inputs.tables.table import text
+from sqc_geo.inputs.tables.vocabulary import word_set
 from sqc_geo.inputs.tidy import OSM_CREDIT, Demand, Roads
 from sqc_geo.inputs.wording import counted, listed
 
@@ -27,26 +28,9 @@ TYPICAL_PEOPLE = {
     "isolated_dwelling": 10,
 }
 PEOPLE_PER_BUILDING = 5
-HOMES = frozenset(
-    [
-        "yes",
-        "house",
-        "residential",
-        "apartments",
-        "detached",
-        "semidetached_house",
-        "terrace",
-        "bungalow",
-        "hut",
-        "cabin",
-        "farm",
-        "dormitory",
-        "ger",
-        "tent",
-        "static_caravan",
-        "stilt_house",
-        "houseboat",
-    ]
+HOMES = word_set(
+    "yes house residential apartments detached semidetached_house terrace bungalow hut cabin farm "
+    "dormitory ger tent static_caravan stilt_house houseboat"
 )
 _CELL_METRES = 10.0
 _LARGE_FILE_BYTES = 200_000_000  # beyond this, the positions of all nodes are kept on disk

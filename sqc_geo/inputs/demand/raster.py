@@ -18,7 +18,7 @@ from sqc_geo.inputs import limits
 from sqc_geo.inputs.demand.grouping import Groups
 from sqc_geo.inputs.demand.raster_grid import Grid
 from sqc_geo.inputs.extent import Extent, inside
-from sqc_geo.inputs.formats import RASTERS, only_member, signature
+from sqc_geo.inputs.formats import RASTERS, gdal_name, only_member, signature
 from sqc_geo.inputs.sources import local_file
 from sqc_geo.inputs.tables.table import Reading
 from sqc_geo.inputs.tidy import Demand, Roads
@@ -46,9 +46,9 @@ def read_raster(source: Any, reading: Reading, roads: Roads, area: Any, reach_km
 
 
 def _open(path: Path, reading: Reading) -> Any:
-    name = str(path)
-    if signature(path).startswith(b"PK\x03\x04"):
-        name = f"/vsizip/{{{path.as_posix()}}}/{only_member(path, RASTERS, reading.layer, reading.label)}"
+    is_zip = signature(path).startswith(b"PK\x03\x04")
+    member = only_member(path, RASTERS, reading.layer, reading.label) if is_zip else None
+    name = gdal_name(path, member)
     return rasterio.open(name, driver="GTiff" if name.lower().endswith((".tif", ".tiff")) else None)
 
 
@@ -87,7 +87,8 @@ class _Band:
             row, col = np.nonzero(values > 0)
             people = self._people(values[row, col])
             keep = people > 0
-            yield col[keep] + (window.col_off + 0.5), row[keep] + (top + 0.5), people[keep]
+            x, y = (np.array([col, row])[:, keep].T + np.array([window.col_off + 0.5, top + 0.5])).T
+            yield x, y, people[keep]
 
     def _people(self, stored: Any) -> Floats:
         people = stored.astype(float)

@@ -36,7 +36,7 @@ class Grid:
         crs, notes = choose_crs(own, reading.crs, middle, label, reading.flag)
         if crs is None and (np.abs(middle[0, :2]) > [360, 90]).any():
             raise InputError(
-                f"{label} is not in degrees, and names no coordinate system. {crs_fix(reading.flag)}"
+                f"{label} is not in degrees, and names no system. {crs_fix(reading.flag)}"
             )
         return cls(dataset.width, dataset.height, dataset.transform, crs or CRS(WGS84)), notes
 

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-from sqc_geo import progress
 from sqc_geo.errors import InputError
 from sqc_geo.inputs.demand.records import read_records
 from sqc_geo.inputs.formats import format_of
@@ -25,7 +24,6 @@ def read_demand(settings: Settings, roads: Roads, area: Any = None) -> Demand:
             "Say where people live with --demand: a table, a layer, a population raster, "
             "osm:places or osm:buildings."
         )
-    progress.step("Reading where people live")
     reading = _reading(settings)
     if isinstance(source, str) and source.lower().startswith("osm:"):
         from sqc_geo.inputs.demand.osm import read_osm_demand

@@ -1,5 +1,6 @@
 """Demand from rows: a table or a layer of points or polygons."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from sqc_geo.inputs.tables.columns import (
     named_column,
     population_column,
 )
+from sqc_geo.inputs.tables.header import check_size
 from sqc_geo.inputs.tables.locate import locate
 from sqc_geo.inputs.tables.numbers import is_number
 from sqc_geo.inputs.tables.table import Reading, Table
@@ -30,6 +32,8 @@ def read_records(source: Any, reading: Reading, roads: Roads, area: Any) -> Dema
     table = locate(table, roads, population or rate)
     if (lines := shapely.get_dimensions(table.shapes) == 1).any():
         raise table.error(f"there is a line in {table.name_rows(lines)}. Give points or polygons.")
+    is_point = shapely.get_dimensions(table.shapes) == 0  # a multipoint holds many
+    check_size(int(shapely.get_num_coordinates(table.shapes[is_point]).sum()), 0, reading)
     check_near(shapely.bounds(table.shapes), roads, reading.label, reading.flag)
 
     service, name, code = named_column(table, "service"), name_column(table), id_column(table)
@@ -83,9 +87,12 @@ def _codes(table: Table, column: str | None) -> Any:
     """Return the user's codes, or else the rows' numbers."""
     if column is None:
         return np.array(list(map(str, table.ordinals.tolist())), dtype=object)
-    pairs = zip(table.texts(column), table.ordinals.tolist(), strict=True)
-    codes = np.array([code or f"row {number}" for code, number in pairs], dtype=object)
-    if (repeated := pd.Series(codes).duplicated().to_numpy()).any():
+    written = table.texts(column)
+    if all(re.fullmatch(r"(\d+\.0)?", code) for code in written):  # as pandas saves whole numbers
+        written = [code.removesuffix(".0") for code in written]
+    codes = np.array(written, dtype=object)
+    codes[codes == ""] = [f"row {number}" for number in table.ordinals[codes == ""]]
+    if (repeated := pd.Series(codes, dtype=object).duplicated().to_numpy()).any():
         table.warn(
             f"{quote(column)} repeats an earlier code in {table.name_rows(repeated, column)}. "
             "All were kept, but results will not join back one to one."
@@ -95,8 +102,10 @@ def _codes(table: Table, column: str | None) -> Any:
 
 def _warn_of_repeats(table: Table, names: Any, people: Any, column: str | None) -> None:
     west, south, _, _ = shapely.bounds(table.shapes).T
-    rows = pd.DataFrame({"west": west, "south": south, "people": people, "name": names})
-    if (repeated := rows.duplicated().to_numpy() & (names != "")).any():
+    rows = pd.DataFrame({"west": west, "south": south, "people": people})
+    repeated = rows.duplicated(keep=False).to_numpy() & (names != "")
+    repeated[repeated] = rows[repeated].assign(name=names[repeated]).duplicated()
+    if repeated.any():
         table.warn(
             f"an earlier name, position and population come again in "
             f"{table.name_rows(repeated, column)}. All were counted; remove any that is a copy."

@@ -20,7 +20,9 @@ _ANGLE = re.compile(
 )
 _MARKS = str.maketrans("º˚′‘´`″”“", "°°''''\"\"\"")
 _SHAPE = re.compile(
-    r"\s*(?:SRID=(\d+);)?\s*((?:MULTI)?(?:POINT|LINE|POLYGON)|GEOMETRYCOLL|\{|0[01][0-9A-F]{40})",
+    r"\s*(?:SRID=(\d+);\s*)?("
+    r"(?:MULTI)?(?:POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)[\sZM]*(?:\(|EMPTY)"
+    r'|\{\s*"|0[01][0-9A-F]{40})',
     re.IGNORECASE,
 )
 _SPLITS = (

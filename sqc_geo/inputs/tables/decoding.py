@@ -15,6 +15,10 @@ _MARKS = (
 )
 # What Excel writes, by the language of Windows.
 _CODE_PAGES = ["cp1251", "cp1256", "gbk", "cp932", "cp949", "cp950", "cp1253", "cp1255", "cp874"]
+_TELLING_NAMES = {
+    "cp1251": re.compile("[А-ЯЁЄІЇ]?[а-яёєіїґ]+"),  # a capital at most at the start
+    "cp1256": re.compile("[ء-بت-غـ-وي]+[ةى]?"),  # two letters that only ever end a word
+}
 _STRAY = re.compile("[\udc80-\udcff]")
 _SAMPLE = 1_000_000
 
@@ -33,28 +37,24 @@ def decode(data: bytes, reading: Reading) -> tuple[str, str, list[str]]:
     if content.isascii() or not (stray := _STRAY.search(content)):
         return content, "utf-8", []
 
-    start = max(content.rfind("\n", 0, stray.start()), content.rfind("\r", 0, stray.start())) + 1
-    nearby = content[max(0, start - _SAMPLE) : start + _SAMPLE]
+    nearby = content[max(0, stray.start() - _SAMPLE) : stray.start() + _SAMPLE]
     strays = len(_STRAY.findall(nearby))
     sound = len(re.findall(r"[^\x00-\x7f]", nearby)) - strays
-    sample = nearby.encode("utf-8", "surrogateescape")
     if sound >= strays and not re.search("[\udc80-\udcff]{2}", nearby):
-        encoding = "utf-8 mixed with cp1252"
-        content = _STRAY.sub(
-            lambda m: bytes([ord(m[0]) & 0xFF]).decode("cp1252", "replace"), content
-        )
+        encoding, content = "utf-8 mixed with cp1252", _STRAY.sub(_as_western, content)
     else:
-        encoding = _guess_code_page(sample)
+        encoding = _guess_code_page(nearby.encode("utf-8", "surrogateescape"))
         content = data.removeprefix(codecs.BOM_UTF8).decode(encoding, "replace")
     example = re.search(r"\w{0,20}[^\x00-\x7f][^,;\t\r\n\"]{0,20}", content)
-    shown = quote(example[0] if example else "")
-    return (
-        content,
-        encoding,
-        [
-            f"{reading.label} is not in UTF-8, and was read as {encoding}. If {shown} looks wrong, {fix}."
-        ],
+    warning = (
+        f"{reading.label} is not in UTF-8, and was read as {encoding}. "
+        f"If {quote(example[0] if example else '')} looks wrong, {fix}."
     )
+    return content, encoding, [warning]
+
+
+def _as_western(stray: re.Match[str]) -> str:
+    return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -72,9 +72,14 @@ def _guess_code_page(sample: bytes) -> str:
     runs = re.findall(rb"[\x80-\xff]+", sample)
     if sum(len(run) for run in runs if len(run) > 2) < sum(map(len, runs)) / 2:
         return "cp1252"
+    # A few names are too little for statistics, but these two scripts have a shape of their own.
+    for encoding, name in _TELLING_NAMES.items():
+        words = re.findall(r"[^\x00-\x7f]{3,}", sample.decode(encoding, "replace"))
+        if sum(bool(name.fullmatch(word)) for word in words) >= 0.8 * max(len(words), 1):
+            return encoding
     from charset_normalizer import from_bytes
 
     cells = re.findall(rb"[^,;\t\r\n\"]+", sample)
-    words = b" ".join(cell for cell in cells if not cell.isascii())
-    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    foreign = b" ".join(cell for cell in cells if not cell.isascii())
+    best = from_bytes(foreign, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"

@@ -4,12 +4,14 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
+from statistics import mode
 
 import numpy as np
 
 from sqc_geo.errors import InputError
+from sqc_geo.inputs.tables.coordinates import is_shape
 from sqc_geo.inputs.tables.header import (
     HAS_POSITION,
     SEARCHED_ROWS,
@@ -17,7 +19,8 @@ from sqc_geo.inputs.tables.header import (
     find_header,
     to_table,
 )
-from sqc_geo.inputs.tables.table import Reading, Row, Table
+from sqc_geo.inputs.tables.numbers import is_number
+from sqc_geo.inputs.tables.table import Reading, Row, Table, text
 
 # In order of preference, since commas also stand inside numbers and names.
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
@@ -51,60 +54,63 @@ def _split(content: str, separator: str) -> Iterator[Row]:
 
 def _choose_separator(content: str, reading: Reading) -> str:
     """Return the separator that gives the best header, and then the most even rows."""
-    depth = SEARCHED_ROWS + (reading.header_row or 0)
+    start, depth = content[:500_000], SEARCHED_ROWS + (reading.header_row or 0)
 
     def merit(separator: str) -> tuple[int, int]:
-        rows = [row[:2000] for row in islice(_split(content[:500_000], separator), depth)]
+        rows = list(islice(_split(start, separator), depth))
         header, score = find_header(rows, reading)
         widths = Counter(len(row) for row in rows[header or 0 :] if len(row) > 1)
-        is_split = header is not None and header < len(rows) and len(rows[header]) > 1
-        return score if is_split or not widths else 0, max(widths.values(), default=0)
+        names = rows[header] if header is not None and header < len(rows) else ()
+        is_unsplit = len(names) == 1 and (widths or any(mark in names[0] for mark in SEPARATORS))
+        return 0 if is_unsplit else score, max(widths.values(), default=0)
 
-    merits = {mark: merit(mark) for mark in SEPARATORS if mark == "\t" or mark in content[:500_000]}
+    merits = {mark: merit(mark) for mark in SEPARATORS if mark == "\t" or mark in start}
     best = max(merits, key=merits.__getitem__)
     if merits[best][0] < 2 * HAS_POSITION and not (merits[best][0] and merits[best][1]):
         merits |= {mark: merit(mark) for mark in SPACES}
     return max(merits, key=merits.__getitem__)
 
 
+def _usual_width(rows: Iterable[Row]) -> int:
+    return mode([len(row) for row in rows if row] or [0])
+
+
 def _check_quotes(rows: Sequence[Row], separator: str, reading: Reading) -> None:
     """Refuse a stray quotation mark, which swallows the rows after it into one cell."""
-    width = Counter(map(len, filter(None, rows))).most_common(1)[0][0]
+    width = _usual_width(rows)
+
+    def holds_rows(cell: str) -> bool:
+        lines = cell.split("\n")
+        return (
+            len(lines) > 1
+            and not is_shape(cell)
+            and any(
+                line.count(separator) >= max(width - 2, 1) and re.search(r"\d[.,°]\d", line)
+                for line in lines
+            )
+        )
+
     for number, row in enumerate(rows, 1):
-        if "\n" not in "".join(row):
-            continue
-        for cell in row:
-            lines = cell.split("\n")
-            full = sum(line.count(separator) >= max(width - 1, 1) for line in lines[:-1])
-            if (
-                (full or (len(lines) > 1 and len(row) < width))
-                and re.search(r"\d[.,]\d", cell)
-                and not re.match(r"\s*(MULTI|POLYGON|LINE|\{)", cell)
-            ):
-                raise InputError(
-                    f"{reading.label}: a quotation mark in row {number} is not closed, so the "
-                    "rows after it run together. Close it or remove it."
-                )
+        if "\n" in "".join(row) and any(map(holds_rows, row)):
+            raise InputError(
+                f"{reading.label}: a quotation mark in row {number} is not closed, so the rows "
+                "after it run together. Close it or remove it."
+            )
 
 
 def _check_widths(table: Table, rows: Sequence[Row], header: int | None, separator: str) -> None:
     """Refuse rows with more cells than names: a bare 1,234 would be read as 1."""
-    width = (
-        len(rows[header])
-        if header is not None
-        else Counter(map(len, filter(None, rows))).most_common(1)[0][0]
-    )
+    width = _usual_width(rows) if header is None else len(rows[header])
     if len(table.columns) <= width:
         return
-    usual = Counter(len(rows[n - 1]) for n in table.rows).most_common(1)[0][0]
+    usual = _usual_width(rows[n - 1] for n in table.rows)
 
     def is_shifted(row: Row) -> bool:
-        if len(row) <= width or not any(re.fullmatch(r"\s*-?[\d.,]+\s*", cell) for cell in row):
+        if len(row) <= width or not any(map(is_number, row)):
             return False
-        has_thousands = re.search(r"(^|,)\d{1,3},\d{3}(,|$)", separator.join(row))
-        return any(cell.strip() for cell in row[width:]) or bool(
-            has_thousands and separator == "," and len(row) > usual
-        )
+        # The cell that was pushed off the end may have been a blank one.
+        is_split = len(row) > usual and re.search(r"(^|,)\d{1,3},\d{3},", separator.join(row))
+        return bool(is_split or any(map(text, row[width:])))
 
     shifted = np.array([is_shifted(rows[n - 1]) for n in table.rows])
     if shifted.any():

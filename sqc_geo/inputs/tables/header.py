@@ -12,16 +12,17 @@ from sqc_geo.inputs import limits
 from sqc_geo.inputs.tables.coordinates import is_shape, read_angle, split_pair
 from sqc_geo.inputs.tables.numbers import is_number
 from sqc_geo.inputs.tables.table import Cell, Reading, Row, Table, text, unique_names
-from sqc_geo.inputs.tables.vocabulary import fold, hxl_alias, roles_of, word_set, words_of
+from sqc_geo.inputs.tables.vocabulary import SURE, fold, hxl_alias, roles_of, word_set, words_of
 
 SEARCHED_ROWS = 100
+_SEARCHED_COLUMNS = 1000
 HAS_POSITION = 10  # the least score of a header that names where things are
 
 _HXL_TAG = re.compile(r"#\s?[a-z]\w*(\s*\+\s*\w+)*", re.IGNORECASE)
 _RULE = re.compile(r"[-=+|:_\s]*|```\w*")
 _UNITS = word_set(
     "deg degree degrees degrés grados grad decimal dd dms wgs n e north east m km metres meters "
-    "people persons inhabitants habitants personnes count number text unit units in"
+    "people persons inhabitants habitants personnes count number text unit units in 84"
 )
 
 
@@ -31,34 +32,26 @@ def find_header(rows: Sequence[Row], reading: Reading) -> tuple[int | None, int]
         at = reading.header_row - 1
         return at, _score(rows[at], reading) if at < len(rows) else 0
     top = list(islice((n for n, row in enumerate(rows) if not _is_empty(row)), SEARCHED_ROWS))
-    filled = {n: [cell for cell in rows[n] if text(cell)] for n in top}
-    if not top:
-        return None, 0
-    wordy = [n for n in top if not all(map(_is_value, filled[n]))]
-    best = max(
-        wordy,
-        key=lambda n: (
-            (not _is_hxl(rows[n]), _score(rows[n], reading), len(filled[n]))
-            if _score(rows[n], reading) >= HAS_POSITION
-            else (False, 0, 0)
-        ),
-        default=None,
-    )
-    if best is not None and (score := _score(rows[best], reading)) >= HAS_POSITION:
-        above = best - 1
-        has_names = _is_hxl(rows[best]) and len(filled.get(above, ())) >= len(filled[best])
-        return above if has_names else best, score
-    # No name is known, so take the last row of words above the first full row of values.
-    width = median_high(len(cells) for cells in filled.values())
-    header = None
-    for n in (n for n in top if len(filled[n]) > width / 2):
-        if sum(map(_is_value, filled[n])) >= min(2, width) or (
-            header is not None and any(map(_is_value, filled[n]))
-        ):
-            break
-        if header is None or _score(rows[n], reading) > _score(rows[header], reading):
-            header = n
-    return header, 0 if header is None else _score(rows[header], reading)
+    filled = {n: [cell for cell in rows[n][:_SEARCHED_COLUMNS] if text(cell)] for n in top}
+    scores = {n: _score(tuple(filled[n]), reading) for n in top}
+    if not (named := [n for n in top if scores[n] >= HAS_POSITION]):
+        header = _row_of_words(filled, scores)
+        return header, 0 if header is None else scores[header]
+    best = max(named, key=lambda n: (not _is_hxl(rows[n]), scores[n], len(filled[n])))
+    is_under_names = _is_hxl(rows[best]) and len(filled.get(best - 1, ())) >= len(filled[best])
+    return best - 1 if is_under_names else best, scores[best]
+
+
+def _row_of_words(filled: dict[int, list[Cell]], scores: dict[int, int]) -> int | None:
+    """With no name of a position to go by, take the best full row above the first values."""
+    width = median_high([len(cells) for cells in filled.values()] or [0])
+    above: list[int] = []
+    for n, cells in filled.items():
+        if len(cells) > width / 2:
+            if sum(map(_is_value, cells)) >= (1 if above else min(2, width)):
+                break
+            above.append(n)
+    return max(above, key=lambda n: (scores[n], len(filled[n]), n), default=None)
 
 
 def to_table(rows: Sequence[Row], header: int | None, reading: Reading) -> Table:
@@ -66,9 +59,9 @@ def to_table(rows: Sequence[Row], header: int | None, reading: Reading) -> Table
     if header is not None and header >= len(rows):
         raise InputError(f"{reading.label} has only {len(rows)} rows. Check --header-row.")
     start, names, aliases = _first_data_row(rows, header), _names(rows, header), {}
-    heading = set(rows[header:start]) if header is not None else set()
+    heading = rows[header:start] if header is not None else []
     numbers = [
-        n for n in range(start, len(rows)) if rows[n] not in heading and not _is_empty(rows[n])
+        n for n, row in enumerate(rows[start:], start) if not (_is_empty(row) or row in heading)
     ]
     if not numbers:
         raise InputError(f"{reading.label} has no rows of data. Check that it is the right file.")
@@ -98,10 +91,13 @@ def _score(row: Row, reading: Reading) -> int:
     roles = {role for role, name in reading.columns.items() if fold(text(name)) in folded}
     for name in map(hxl_alias, names) if _is_hxl(row) else names:
         roles.update(roles_of(name))
-    values = sum(map(_is_value, row))
-    if {"lon", "lat"} <= roles:
-        return 2 * HAS_POSITION + len(roles)
-    return len(roles) + (HAS_POSITION if "geometry" in roles and values < 2 else 0)
+    is_pair = {"lon", "lat"} <= roles
+    if not (is_pair or "geometry" in roles):
+        return len(roles)
+    # A row of data may say "N", "E" or "GPS". The only number in a header is a year or the like.
+    if any(_is_value(name) and not name.isdigit() for name in names):
+        return 0
+    return len(roles) + HAS_POSITION * (2 if is_pair else 1)
 
 
 def _is_value(cell: Cell) -> bool:
@@ -115,25 +111,22 @@ def _is_value(cell: Cell) -> bool:
 
 
 def _is_empty(row: Row) -> bool:
-    for cell in row:
-        if cell is not None and not (
-            isinstance(cell, str)
-            and (not cell or (not cell[0].isalnum() and _RULE.fullmatch(text(cell))))
-        ):
-            return False
-    return True
+    """Whether a row holds nothing but blanks, or a ruled line."""
+    first = row[0] if row else None
+    if isinstance(first, str) and first[:1].isalnum():  # the quick answer for most rows
+        return False
+    return all(_RULE.fullmatch(text(cell)) for cell in row)
 
 
 def _is_hxl(row: Row) -> bool:
     tags = [text(cell) for cell in row if text(cell)]
-    return len(tags) > 1 and all(_HXL_TAG.fullmatch(tag) for tag in tags)
+    return sum(bool(_HXL_TAG.fullmatch(tag)) for tag in tags) > max(1, len(tags) / 2)
 
 
 def _is_units(row: Row) -> bool:
     cells = [text(cell) for cell in row if text(cell)]
     return not any(map(_is_value, cells)) and all(
-        cell[0] + cell[-1] in ("()", "[]") or set(words_of(cell)) <= _UNITS | {"84"}
-        for cell in cells
+        cell[0] + cell[-1] in ("()", "[]") or set(words_of(cell)) <= _UNITS for cell in cells
     )
 
 
@@ -141,7 +134,7 @@ def _first_data_row(rows: Sequence[Row], header: int | None) -> int:
     if header is None:
         return 0
     start = header + 1
-    while start < len(rows) and (_is_hxl(rows[start]) or _is_units(rows[start])):
+    while start < min(len(rows), header + 10) and (_is_hxl(rows[start]) or _is_units(rows[start])):
         start += 1
     return start
 
@@ -157,17 +150,14 @@ def _names(rows: Sequence[Row], header: int | None) -> list[str]:
     if not any(above[1:]) or any(map(_is_value, above)):  # a title, or a detail of the export
         return names
     names += [""] * (len(above) - len(names))
-    has_people = any(roles_of(name).get("population") == 0 for name in names)
+    has_people = any(roles_of(name).get("population") == SURE for name in names)
     group = ""
     for n, name in enumerate(names):
         own = above[n] if n < len(above) else ""
         group = own or group
+        is_vague = set(roles_of(name)) <= {"population"}  # such as "2020" or "Total"
         if not name:
             names[n] = own
-        elif (
-            not has_people
-            and "population" in roles_of(group)
-            and set(roles_of(name)) <= {"population"}
-        ):
+        elif is_vague and not has_people and "population" in roles_of(group):
             names[n] = f"{group} {name}"
     return names

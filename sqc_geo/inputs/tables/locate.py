@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 import shapely
 
-from sqc_geo.arrays import Bools, Floats
+from sqc_geo.arrays import Floats
 from sqc_geo.inputs.crs import NEAR_KM, choose_crs, to_degrees
 from sqc_geo.inputs.extent import Extent
-from sqc_geo.inputs.shapes import mend, usable
+from sqc_geo.inputs.shapes import flat, mend, usable
 from sqc_geo.inputs.tables.columns import name_column
 from sqc_geo.inputs.tables.numbers import read_numbers
 from sqc_geo.inputs.tables.positions import Positions, find_positions
 from sqc_geo.inputs.tables.table import Table, text
-from sqc_geo.inputs.tables.vocabulary import TOTAL, fold
+from sqc_geo.inputs.tables.totals import find_totals
 from sqc_geo.inputs.tidy import Roads
-from sqc_geo.inputs.wording import quote, sql_name
+from sqc_geo.inputs.wording import quote
 
 _NOTE = re.compile(r"[#*]|(sources?|notes?|fuente|fonte|quelle|remarques?)\s*:", re.IGNORECASE)
 
@@ -32,7 +32,7 @@ def locate(table: Table, roads: Roads | None, amount: str | None = None) -> Tabl
     found = find_positions(table, roads)
     if found.mark:
         table.used["decimal"] = found.mark
-    table = replace(table, shapes=shapely.force_2d(found.shapes))
+    table = replace(table, shapes=flat(found.shapes))
     table = _placed_rows(table, found, amount)
     bounds = shapely.bounds(table.shapes)
     crs, ignored = choose_crs(found.crs, reading.crs, bounds, reading.label, reading.flag)
@@ -59,69 +59,31 @@ def _placed_rows(table: Table, found: Positions, amount: str | None) -> Table:
     people = np.zeros(len(table))
     if amount:
         people = read_numbers(table.columns[amount]).values(table.reading.decimal or found.mark)
-    totals = _totals(table, placed, people, amount) if found.columns else np.zeros_like(placed)
+    totals = find_totals(table, placed, people) if found.columns else np.zeros_like(placed)
     unplaced = ~placed & ~totals
     wrong = np.zeros_like(placed)
-    for n in np.flatnonzero(unplaced):
-        cells = [text(cells[n]) for cells in table.columns.values() if text(cells[n])]
-        is_note = bool(found.columns and cells and _NOTE.match(cells[0])) and not people[n] > 0
-        has_digits = any(re.search(r"\d", text(table.columns[c][n])) for c in found.columns)
-        is_prose = len(cells) == 1 and bool(re.search(r"[^\W\d]{3} ", cells[0]))
-        has_people = amount and people[n] != 0 and re.search(r"\d", text(table.columns[amount][n]))
-        wrong[n] = not (is_note or is_prose) and (has_digits or bool(has_people))
+    for n in np.flatnonzero(unplaced).tolist():
+        position = "".join(text(table.columns[column][n]) for column in found.columns)
+        count = text(table.columns[amount][n]) if amount and people[n] != 0 else ""
+        wrong[n] = re.search(r"\d", position + count) and (people[n] > 0 or not _is_note(table, n))
     if wrong.any():
-        fix = "Mend or remove each"
-        if found.columns and not any(
-            text(table.columns[found.columns[0]][n]) for n in np.flatnonzero(wrong)
-        ):
-            fix += f", or add |subset={sql_name(found.columns[0])} IS NOT NULL to the file's name"
         raise table.error(
-            f"no position can be read in {table.name_rows(wrong, *found.columns)}. {fix}."
+            f"no position can be read in {table.name_rows(wrong, *found.columns)}. "
+            f"Mend or remove each{table.skip_hint(wrong, *found.columns[:1])}."
         )
     if unplaced.any():
         shown = name_column(replace(table, warnings=[]))
         table.warn(f"left out {table.name_rows(unplaced, shown)}, for want of a position.")
+    if totals[placed].all():
+        raise table.error("there is a total, but no rows of places. Check the file.")
     return table if placed.all() and not totals.any() else table.take(placed & ~totals)
 
 
-def _totals(table: Table, placed: Bools, people: Floats, amount: str | None) -> Bools:
-    """Find the rows that only add up others, so that nobody counts twice."""
-    x = shapely.bounds(table.shapes)[:, 0]
-    # A spreadsheet's totals row may add up the coordinates too.
-    sums_all = np.zeros_like(placed)
-    for values in (people, x):
-        sums_all |= (values != 0) & np.isclose(2 * values, np.nansum(values), rtol=1e-4)
-    suspects = ~placed | sums_all
-    suspects[-1] = True
-    totals = np.zeros_like(placed)
-    for n in np.flatnonzero(suspects):
-        cells = [fold(text(cells[n])) for cells in table.columns.values()]
-        if placed[n]:
-            totals[n] = any(TOTAL.fullmatch(cell.rstrip(":")) for cell in cells) and (
-                sums_all[n] or len(table) > 1
-            )
-        else:
-            is_bare = sums_all[n] and len(table) > 2 and not any(map(str.isalpha, "".join(cells)))
-            totals[n] = is_bare or any(TOTAL.search(cell) for cell in cells)
-    if not totals.any():
-        return totals
-    table.used["totals_rows"] = table.rows[totals].tolist()
-    running = np.nancumsum(np.where(totals, 0, people))[totals]
-    whole = np.nansum(people[~totals])
-    odd = totals.copy()
-    odd[totals] = (people[totals] > 0) & ~np.any(
-        [
-            np.isclose(people[totals], sums, rtol=1e-4)
-            for sums in (np.diff(running, prepend=0), whole)
-        ],
-        axis=0,
-    )
-    if odd.any():
-        table.warn(
-            f"left out {table.name_rows(odd, amount)} as a total, though the other rows add up "
-            f"to {whole:,.0f}."
-        )
-    return totals
+def _is_note(table: Table, n: int) -> bool:
+    """Whether a row is a footnote, whose year or such may have landed in any column."""
+    cells = [text(cells[n]) for cells in table.columns.values() if text(cells[n])]
+    is_prose = len(cells) == 1 and re.search(r"[^\W\d]{3} ", cells[0])
+    return bool(is_prose or _NOTE.match(cells[0]))
 
 
 def _check_range(table: Table, found: Positions, bounds: Floats, in_degrees: bool) -> None:
@@ -131,7 +93,7 @@ def _check_range(table: Table, found: Positions, bounds: Floats, in_degrees: boo
             f"the position is 0, 0 in {table.name_rows(zero)}, which stands for a missing one. "
             "Mend or remove each."
         )
-    beyond = (np.abs(bounds) > [360, 90, 360, 90]).any(axis=1)
+    beyond = np.asarray((np.abs(bounds) > [360, 90.001, 360, 90.001]).any(axis=1))
     if in_degrees and beyond.any() and beyond.mean() <= 0.5:
         raise table.error(
             f"the position is not on the globe in {table.name_rows(beyond, *found.columns)}. "
@@ -173,6 +135,5 @@ def _typical_gap(roads: Roads, lonlat: Any) -> float:
     from scipy.spatial import KDTree
 
     nodes = KDTree(roads.xy[:: max(1, len(roads.lon) // 200_000)])
-    return float(
-        np.median(nodes.query(roads.plane.to_metres(*np.clip(lonlat, [-360, -90], [360, 90]).T))[0])
-    )
+    gaps, _ = nodes.query(roads.plane.to_metres(lonlat[:, 0], lonlat[:, 1].clip(-90, 90)))
+    return float(np.median(gaps))

@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
@@ -13,21 +12,22 @@ import numpy as np
 from sqc_geo.arrays import Bools, Floats
 from sqc_geo.inputs.tables.table import Cell, Cells, text
 
-_SIGNS = str.maketrans("−–‐’٫٬", "---'.'")
+# Not NFKC, which would turn a footnote's 600² into 6002.
+_SIGNS = str.maketrans("−–‐－’٫٬．，", "----'.'.,")
 _WORDS = re.compile(
     r"^(?:~|≈|(?:about|approx|approximately|around|circa|ca|c|env|environ|aprox|etwa|est)\b\.?)\s*"
     r"|\s*(?:people|persons?|inhabitants?|residents?|habitants?|habitantes|hab|hbts?|personnes?"
     r"|personas|pessoas|pers|einwohner|ew|чел)\.?$",
     re.IGNORECASE,
 )
-# Thousands may be grouped in the Indian way too: 12,34,567.
-_FORM = (
-    r"[-+]?(?:\d+|[1-9]\d{{0,2}}(?:(?:[{0} ']\d{{3}})+|(?:,\d\d)+,\d{{3}})|(?={1}\d))(?:{1}\d*)?"
+_ACCOUNTS_MINUS = re.compile(r"^\(([\d.,]+)\)$|^([\d.,]*\d)-$")  # (0.5) and 0.5-
+_EXPONENT = r"(?:[eE][-+]?\d+)?"
+_WITH_POINT = re.compile(
+    r"[-+]?(?:\d+|(?=\.\d)|[1-9]\d{0,2}(?:[, ']\d{3})+"
+    r"|[1-9]\d?(?:,\d\d)+,\d{3})"  # 12,34,567, as in India
+    r"(?:\.\d*)?" + _EXPONENT
 )
-_WITH_POINT = re.compile(_FORM.format(",", r"\.") + r"(?:[eE][-+]?\d+)?")
-_WITH_COMMA = re.compile(
-    _FORM.replace(r"|(?:,\d\d)+,\d{{3}}", "").format(".", ",") + r"(?:[eE][-+]?\d+)?"
-)
+_WITH_COMMA = re.compile(r"[-+]?(?:\d+|(?=,\d)|[1-9]\d{0,2}(?:[. ']\d{3})+)(?:,\d*)?" + _EXPONENT)
 _TWO_WAYS = re.compile(r"\s*[-+]?[1-9]\d{0,2}[.,]\d{3}\s*")
 _NOT_PLAIN = re.compile(r"[^0-9.,\n -]")
 
@@ -37,16 +37,8 @@ def plain_digits(cell: Cell) -> str:
     written = text(cell)
     if written.isascii():
         return written
-    # Not NFKC as a whole, which would turn a footnote's 600² into 6002.
-    letters = (
-        str(unicodedata.decimal(letter))
-        if letter.isdecimal()
-        else unicodedata.normalize("NFKC", letter)
-        if "！" <= letter <= "～"
-        else letter
-        for letter in written
-    )
-    return "".join(letters).translate(_SIGNS)
+    digits = re.sub(r"\d", lambda digit: str(int(digit[0])), written)
+    return digits.translate(_SIGNS)
 
 
 def both_readings(cell: Cell) -> tuple[float, float]:
@@ -58,7 +50,7 @@ def both_readings(cell: Cell) -> tuple[float, float]:
     if len(written) > 60:
         return math.nan, math.nan
     if not written[:1].isdigit() or not written[-1:].isdigit():
-        written = _WORDS.sub("", written)
+        written = _ACCOUNTS_MINUS.sub(r"-\1\2", _WORDS.sub("", written))
     bare = written.replace(" ", "").replace("'", "")
     point = _finite(bare.replace(",", "")) if _WITH_POINT.fullmatch(written) else math.nan
     if not _WITH_COMMA.fullmatch(written):

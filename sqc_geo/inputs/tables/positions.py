@@ -47,7 +47,10 @@ def find_positions(table: Table, roads: Roads | None) -> Positions:
     if lon and lat:
         return reader.from_two(lon, lat)
     wholes = [name for name in table.columns if holds(table, name, is_shape)] or [
-        name for name in candidates(table, "geometry") if holds(table, name, _is_pair)
+        name
+        for name in table.columns
+        if holds(table, name, _is_pair)
+        and (name in candidates(table, "geometry") or reader.pairs_fit(name))
     ]
     if whole := only_one(table, "geometry", wholes, "position"):
         return reader.from_one(whole)
@@ -101,14 +104,21 @@ class _Reader:
                 raise self.table.error(f"{quote(column)} mixes coordinate systems. Use only one.")
             crs = parse_crs(f"EPSG:{srids.pop()}", self.reading.flag) if srids else None
             return Positions(shapes, (column,), crs, mark="point")
-        first, second = np.array([split_pair(cell) for cell in cells], dtype=object).T
-        orders = {"lat": self._read(second, first), "lon": self._read(first, second)}
+        orders = self._both_orders(cells)
         if self.projected:
             orders = dict(reversed(orders.items()))
         axis = first_axis(column) or max(orders, key=lambda axis: self._fit(*orders[axis][:2]))
         self.table.used["order"] = "lat, lon" if axis == "lat" else "lon, lat"
-        x, y, mark = orders[axis]
-        return Positions(_points(x, y), (column,), mark=mark)
+        x, y, mark = orders.pop(axis)
+        other_x, other_y, _ = orders.popitem()[1]
+        turned = np.isnan(x + y)  # N and E may show that a row has the other order
+        points = _points(np.where(turned, other_x, x), np.where(turned, other_y, y))
+        return Positions(points, (column,), mark=mark)
+
+    def pairs_fit(self, column: str) -> bool:
+        """Whether a column holds pairs of fractions that fall by the roads."""
+        orders = self._both_orders(self.table.sample(column)).values()
+        return any(self._fit(x, y)[0] > 0.5 and (x % 1 > 0).any() for x, y, _ in orders)
 
     def from_values(self, lon: str | None, lat: str | None) -> Positions:
         """Without names to go by, take the only two columns whose degrees fall by the roads."""
@@ -137,6 +147,11 @@ class _Reader:
         )
         return self.from_two(*pairs[0])
 
+    def _both_orders(self, cells: Cells) -> dict[str, tuple[Floats, Floats, str | None]]:
+        """Read pairs with each axis first."""
+        first, second = np.array([split_pair(cell) for cell in cells], dtype=object).T
+        return {"lat": self._read(second, first), "lon": self._read(first, second)}
+
     def _read(self, lon: Cells, lat: Cells) -> tuple[Floats, Floats, str | None]:
         x, y = read_numbers(lon), read_numbers(lat)
         both = Numbers(np.append(x.point, y.point), np.append(x.comma, y.comma))
@@ -144,6 +159,8 @@ class _Reader:
         if self.projected:  # 537,120 is metres, unless other cells show a decimal comma
             x_m, y_m = (n.values(mark) if mark else np.fmax(n.point, n.comma) for n in (x, y))
             return x_m, y_m, mark
+        if mark is None and both.two_ways.any():
+            mark = "comma" if (np.abs(both.comma) < np.abs(both.point)).any() else "point"
         return self._axis(lon, "lon", x), self._axis(lat, "lat", y), mark
 
     def _axis(self, cells: Cells, axis: str, numbers: Numbers | None = None) -> Floats:

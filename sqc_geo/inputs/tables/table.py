@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from sqc_geo.arrays import Bools, Ints
 from sqc_geo.errors import InputError
-from sqc_geo.inputs.wording import listed, quote
+from sqc_geo.inputs.wording import listed, quote, sql_name
 from sqc_geo.options import flag
 
 # Text, a number that the file stored as a number, or None.
@@ -49,6 +49,10 @@ class Reading:
     layer: str | None = None
     crs: str | None = None
 
+    @property
+    def is_file(self) -> bool:
+        return self.label != self.flag
+
     def advice(self, for_demand: str, otherwise: str) -> str:
         """Pick a fix that works: only the demand has flags of its own."""
         return for_demand if self.flag == "--demand" else otherwise
@@ -85,12 +89,18 @@ class Table:
         )
 
     def texts(self, column: str | None) -> list[str]:
-        return [text(cell) for cell in self.columns[column]] if column else [""] * len(self)
+        cells = self.columns[column].tolist() if column else [""] * len(self)
+        # Most columns are clean already, which is quicker to see for all cells at once.
+        if set(map(type, cells)) == {str}:
+            joined = f" {' '.join(filter(None, cells))} "
+            if joined.isascii() and joined.isprintable() and "  " not in joined:
+                return cells
+        return list(map(text, cells))
 
     def sample(self, column: str) -> Cells:
         """Return up to 200 filled cells, from all through a column."""
         cells = self.columns[column][:: max(1, len(self) // 100)]
-        return cells[np.array([bool(text(cell)) for cell in cells], dtype=bool)]
+        return cells.compress([bool(text(cell)) for cell in cells])
 
     def name_rows(self, which: Bools, *columns: str | None) -> str:
         """Return such as `rows 3 ('n/a') and 9 (blank)`, showing some columns' cells."""
@@ -100,6 +110,16 @@ class Table:
             cells = [text(self.columns[column][at]) for column in columns if column]
             names[n] += f" ({', '.join(quote(cell) if cell else 'blank' for cell in cells)})"
         return f"{self.noun}{'s' if len(names) > 1 else ''} {listed(names)}"
+
+    def skip_hint(self, which: Bools, column: str | None = None) -> str:
+        """Return a clause that offers to skip some rows, if a column is blank in all of them."""
+        if (
+            column is None
+            or not self.reading.is_file
+            or any(map(text, self.columns[column][which]))
+        ):
+            return ""
+        return f", or end the file's name with |subset={sql_name(column)} IS NOT NULL"
 
     def warn(self, sentence: str) -> None:
         self.warnings.append(f"{self.reading.label}: {sentence}")

@@ -12,6 +12,7 @@ from typing import Any
 
 from sqc_geo.errors import InputError
 from sqc_geo.inputs import limits
+from sqc_geo.inputs.formats import gdal_name
 from sqc_geo.inputs.tables.delimited import read_delimited
 from sqc_geo.inputs.tables.header import (
     HAS_POSITION,
@@ -37,7 +38,9 @@ def read_workbook(path: Path, reading: Reading) -> Table:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl's, about styles and extensions
-            sheets = _ods_sheets(path) if "content.xml" in members else _xlsx_sheets(path)
+            sheets = (
+                _ods_sheets(gdal_name(path)) if "content.xml" in members else _xlsx_sheets(path)
+            )
             sheet = _choose_sheet(sheets, reading)
             rows = _all_rows(sheet, reading)
     except (InputError, MemoryError):
@@ -77,7 +80,7 @@ def _value(cell: Any) -> Cell:
     return value if value is None or type(value) in (int, float, str) else str(value)
 
 
-def _ods_sheets(path: Path) -> list[Sheet]:
+def _ods_sheets(path: str) -> list[Sheet]:
     import pyogrio
 
     def rows(name: str) -> Iterator[Row]:

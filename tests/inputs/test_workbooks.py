@@ -1,0 +1,97 @@
+import datetime
+import zipfile
+from pathlib import Path
+
+import openpyxl
+import pyogrio
+import pytest
+
+from tests.inputs.samples import CLEAN, VILLAGES, assert_villages, demand, refusal
+
+ROWS = [list(VILLAGES.columns), *VILLAGES.to_numpy().tolist()]
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    def write(change=lambda book: None, file="book.xlsx", **sheets):
+        book = openpyxl.Workbook()
+        for name, rows in sheets.items():
+            sheet = book.create_sheet(name)
+            for row in rows:
+                sheet.append(row)
+        change(book)
+        book.save(tmp_path / file)
+        return str(tmp_path / file)
+
+    return write
+
+
+def test_the_sheet_with_the_villages_is_found(workbook):
+    data = [
+        ["Census"],
+        [],
+        *([None, *row] for row in ROWS),
+        [None, "Total", None, None, "=SUM(E4:E6)"],
+    ]
+    found = demand(
+        workbook(About=[["Notes"], ["By", "us"]], Clinics=[r[:3] for r in ROWS], Data=data)
+    )
+    assert_villages(found)
+    assert (found.used["sheet"], found.used["header_row"], found.warnings) == ("Data", 3, ())
+
+
+def test_two_likely_sheets_need_a_choice(workbook):
+    path = workbook(North=ROWS[:2], South=ROWS)
+    assert "'North' and 'South'. Choose one with --sheet" in refusal(path)
+    assert_villages(demand(path, sheet="south"))
+    assert_villages(demand(f"{path}|layername=South"))
+    assert "no sheet 'East'" in refusal(path, sheet="East")
+
+
+def test_a_hidden_sheet_gives_way(workbook):
+    def hide(book):
+        book["Old"].sheet_state = "hidden"
+
+    assert_villages(demand(workbook(hide, Old=ROWS[:2], New=ROWS)))
+
+
+def test_a_code_is_read_as_it_is_shown(workbook):
+    def pad(book):
+        book["Data"]["E2"].number_format = "000"
+
+    rows = [[*row, code] for row, code in zip(ROWS, ["code", 7, "008", 12.0], strict=True)]
+    assert demand(workbook(pad, Data=rows)).points["source_id"].tolist() == ["007", "008", "12"]
+
+
+def test_a_stored_number_never_reads_two_ways(workbook):
+    rows = [ROWS[0], ["a", 47.1, 9.5, 1.234], ["b", "47.1", "9.5", "1,234"]]
+    assert demand(workbook(Data=rows)).points["people"].tolist() == [1.234, 1234]
+
+
+@pytest.mark.parametrize("cell", [datetime.date(2020, 1, 2), True, "=1+1", "#REF!"])
+def test_cells_that_are_no_count_are_named(workbook, cell):
+    assert "row 5" in refusal(workbook(Data=[*ROWS, ["Vaduz", 47.1, 9.5, cell]]))
+
+
+def test_a_csv_pasted_into_one_column(workbook):
+    assert_villages(
+        demand(workbook(Data=[[line] for line in CLEAN.replace(",", "\t").splitlines()]))
+    )
+
+
+def test_content_counts_for_more_than_the_name(workbook, save):
+    assert_villages(demand(workbook(file="book.csv", Data=ROWS)))
+    assert_villages(demand(save(CLEAN, "villages.xls")))
+
+
+def test_an_ods_workbook(tmp_path):
+    pyogrio.write_dataframe(VILLAGES, tmp_path / "book.ods", driver="ODS")
+    assert_villages(demand(tmp_path / "book.ods"))
+
+
+def test_damaged_workbooks(workbook, save, tmp_path):
+    whole = Path(workbook(Data=ROWS)).read_bytes()
+    assert "damaged" in refusal(save(whole[:900], "cut.xlsx"))
+    with zipfile.ZipFile(tmp_path / "hollow.xlsx", "w") as archive:
+        archive.writestr("xl/workbook.xml", "<")
+    assert "Save it again" in refusal(tmp_path / "hollow.xlsx")
