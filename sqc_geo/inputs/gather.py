@@ -12,6 +12,7 @@ from sqc_geo.inputs.layers import read_layer
 from sqc_geo.inputs.places import read_places
 from sqc_geo.inputs.roads import clip_roads, read_roads
 from sqc_geo.inputs.tidy import Demand, Roads
+from sqc_geo.inputs.zones import read_zones
 from sqc_geo.options import flag
 from sqc_geo.profiles import Profile, load_profile
 from sqc_geo.progress import step
@@ -30,6 +31,7 @@ class Inputs:
     closed: gpd.GeoDataFrame | None
     impassable: gpd.GeoDataFrame | None
     warnings: tuple[str, ...]
+    zones: gpd.GeoDataFrame | None = None  # zone and geometry
 
 
 def read_inputs(settings: Settings) -> Inputs:
@@ -59,6 +61,8 @@ def read_inputs(settings: Settings) -> Inputs:
     polygons = shapes("area", "polygons")
     area = None if polygons is None else polygons.union_all()
     roads = whole if area is None else clip_roads(whole, area)
+    zones = read_zones(settings, whole)
+    warnings.extend(zones.warnings if zones else ())
     step("Reading where people live", 15)
     demand = read_demand(settings, roads, area)
     warnings.extend(demand.warnings)
@@ -71,4 +75,5 @@ def read_inputs(settings: Settings) -> Inputs:
         closed=shapes("closed"),
         impassable=shapes("impassable"),
         warnings=tuple(warnings),
+        zones=zones.frame if zones else None,
     )

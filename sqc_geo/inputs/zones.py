@@ -1,0 +1,55 @@
+"""The districts that figures are reported for."""
+
+import geopandas as gpd
+import pandas as pd
+
+from sqc_geo.errors import InputError
+from sqc_geo.inputs.layers import Layer, read_layer
+from sqc_geo.inputs.sources import describe
+from sqc_geo.inputs.tables.columns import id_column, name_column, named_column
+from sqc_geo.inputs.tables.table import Reading, Table, from_frame
+from sqc_geo.inputs.tables.vocabulary import word_set, words_of
+from sqc_geo.inputs.tidy import Roads
+from sqc_geo.inputs.wording import quote, quoted
+from sqc_geo.settings import Settings
+
+_ZONE_WORDS = word_set("zone zona district distrito bezirk ward county province region")
+
+
+def read_zones(settings: Settings, roads: Roads) -> Layer | None:
+    """Return a row for each district, with `zone` as text. Polygons that share one are merged."""
+    if settings.zones is None:
+        if settings.zone_column is not None:
+            raise InputError("--zone-column names a column of --zones. Give --zones too.")
+        return None
+    layer = read_layer(settings.zones, "--zones", want="polygons", near=roads)
+    named = {"zone": settings.zone_column} if settings.zone_column else {}
+    reading = Reading("--zones", describe(settings.zones, "--zones"), named)
+    table = from_frame(pd.DataFrame(layer.frame).drop(columns="geometry"), reading, noun="feature")
+    column = named_column(table, "zone") or _likeliest_column(table)
+    if column is None:
+        fix = f" To use one of {quoted(table.columns)}, set --zone-column." if table.columns else ""
+        table.warn(f"no column of names or codes was found, so the districts are numbered.{fix}")
+
+    numbered = "feature {}" if column else "{}"
+    pairs = zip(table.texts(column), table.rows, strict=True)
+    names = [name or numbered.format(row) for name, row in pairs]
+    zones = gpd.GeoDataFrame({"zone": names}, geometry=layer.frame.geometry.array)
+    if len(repeated := zones.zone[zones.zone.duplicated()].unique()):
+        zones = zones.dissolve("zone", as_index=False, sort=False)
+        if not named:
+            table.warn(
+                f"polygons with the same {quote(column)} count as one district: "
+                f"{quoted(repeated, 5)}. To keep them apart, give --zone-column a column of codes."
+            )
+    return Layer(zones, layer.name, (*layer.warnings, *table.warnings))
+
+
+def _likeliest_column(table: Table) -> str | None:
+    """Of the columns that may name a district, take the first that tells the most apart."""
+    zone_like = [
+        name for name in table.columns if set(words_of(name)) - {"id", "code"} <= _ZONE_WORDS
+    ]
+    found = [name for name in (name_column(table), *zone_like, id_column(table)) if name]
+    variety = {name: len(set(table.texts(name)) - {""}) for name in found}
+    return max((name for name in found if variety[name]), key=variety.__getitem__, default=None)

@@ -1,0 +1,125 @@
+"""Share one vehicle's stops among the days of a cycle. Times are in minutes.
+
+With a base, a day is a round trip from it to any stops. Without one, the team works along the
+route in order, and a day runs from its first stop to its last.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sqc_geo.arrays import Floats, Ints
+
+SLACK = 1e-7  # rounding must not break a day that is filled exactly
+
+
+class Round(NamedTuple):
+    """One vehicle's stops in driving order, and the rules of its day."""
+
+    clock: Floats  # the drive from the start of the route to each stop
+    people: Floats
+    visit: int  # the shortest
+    day: int
+    base: float | None = None  # where on `clock` the base is, or the road from it joins
+    approach: float = 0.0  # the drive from the base to there
+
+    def from_base(self, stops: Any) -> Any:
+        return 0.0 if self.base is None else self.approach + np.abs(self.clock[stops] - self.base)
+
+    def spare(self, first: Any, last: Any, visits: Any) -> Any:
+        """Return what driving and the shortest visits leave of a day between two stops."""
+        drive = self.from_base(first) + self.clock[last] - self.clock[first] + self.from_base(last)
+        return self.day - drive - visits * self.visit + SLACK
+
+
+def fewest_days(work: Round) -> list[Ints]:
+    """Return the stops of each day of a shortest cycle. Every stop must fit in a day alone."""
+    return _in_order(work) if work.base is None else _from_both_ends(work, work.base)
+
+
+def fair_days(work: Round, days: int) -> list[Ints]:
+    """Return the stops of each of `days` days, which must be no fewer than the fewest."""
+    if balanced := _balanced(work, days):
+        return balanced
+    # Only days that take in both sides of the base fit. Any left go to the most crowded.
+    packed = fewest_days(work)
+    people, times = np.array([work.people[day].sum() for day in packed]), np.ones(len(packed))
+    for _ in range(days - len(packed)):
+        times[np.argmax(people / times)] += 1
+    return [day for day, count in zip(packed, times, strict=True) for _ in range(int(count))]
+
+
+def _in_order(work: Round) -> list[Ints]:
+    days, left = [], np.arange(len(work.clock))
+    while len(left):
+        fitting = int((work.spare(left[0], left, left - left[0] + 1) >= 0).sum())
+        days.append(left[:fitting])
+        left = left[fitting:]
+    return days
+
+
+def _from_both_ends(work: Round, base: float) -> list[Ints]:
+    """Search breadth first over days that take the furthest stops left on either side of the base.
+
+    Any cycle can be rearranged into such days without lengthening one beyond the limit. After
+    each day, `done[i]` is the most stops served at the far end given `i` at the near end.
+    """
+    count, near = len(work.clock), int((work.clock < base).sum())
+    far = count - near
+    done, steps = np.append(0, np.full(near, -1)), []
+    while done[near] < far:
+        after, source = done.copy(), np.arange(near + 1)
+        for i in np.flatnonzero(done >= 0).tolist():
+            taken, last = np.arange(near - i + 1), max(count - 1 - done[i], 0)
+            first = np.where(taken > 0, min(i, count - 1), last)
+            others = np.clip(work.spare(first, last, taken) // work.visit, 0, far - done[i])
+            fits = (taken == 0) | (work.spare(first, first, taken) >= 0)
+            better = fits & (done[i] + others > after[i:])
+            after[i:][better], source[i:][better] = done[i] + others[better], i
+        steps.append((done, after, source))
+        done = after
+
+    days, i = [], near
+    for before, after, source in reversed(steps):
+        start = source[i]
+        days.append(np.r_[start:i, count - after[i] : count - before[start]])
+        i = start
+    return sorted(days, key=lambda day: day[0])
+
+
+def _balanced(work: Round, days: int) -> list[Ints] | None:
+    """Give each day a run of neighbouring stops, or one stop several days, if that can be done.
+
+    The sum of people × log(free time for each person) is greatest where everyone gets the same
+    free time, and it also rewards driving less. Dynamic programming finds its maximum.
+    """
+    count, numbers = len(work.clock), np.arange(days + 1)
+    people = work.people + 1e-9 * (work.people.sum() or 1)
+    before = np.append(0.0, np.cumsum(people))
+
+    def worth(crowd: Any, spare: Floats) -> Floats:
+        value = crowd * np.log((np.maximum(spare, 0) + work.visit) / crowd)
+        return np.where(spare >= 0, value, -np.inf)
+
+    best = np.full((count + 1, days + 1), -np.inf)  # for the first so many stops and days
+    best[0, 0] = 0
+    first_stop, first_day = np.zeros((2, count + 1, days + 1), np.int64)
+    repeats = numbers[:, None] - numbers
+    for last in range(count):
+        firsts = np.arange(max(last - work.day // work.visit, 0), last + 1)
+        spare = work.spare(firsts, last, last + 1 - firsts)
+        shared = best[firsts, :-1] + worth(before[last + 1] - before[firsts], spare)[:, None]
+        alone = best[last] + worth(people[last], repeats * (spare[-1] + work.visit) - work.visit)
+        shares = np.append(False, shared.max(axis=0) > alone.max(axis=1)[1:])
+        best[last + 1, 1:] = np.maximum(shared.max(axis=0), alone.max(axis=1)[1:])
+        first_stop[last + 1] = np.where(shares, np.append(0, firsts[shared.argmax(axis=0)]), last)
+        first_day[last + 1] = np.where(shares, numbers - 1, alone.argmax(axis=1))
+    if np.isinf(best[count, days]):
+        return None
+
+    cycle: list[Ints] = []
+    while count:
+        stop, day = int(first_stop[count, days]), int(first_day[count, days])
+        cycle = [np.arange(stop, count)] * (days - day) + cycle
+        count, days = stop, day
+    return cycle
