@@ -10,7 +10,8 @@ from sqc_geo.errors import InfeasibleError, InputError, SqcGeoError
 from sqc_geo.version import __version__
 
 if TYPE_CHECKING:
-    from sqc_geo.planning import Plan, build_graph, evaluate_route, load_roads, plan_route
+    from sqc_geo.evaluation import evaluate_route
+    from sqc_geo.planning import Plan, build_graph, load_roads, plan_route
     from sqc_geo.solver import Core, evaluate, solve, spanning_tree
     from sqc_geo.study import run_study
     from sqc_geo.sweep import tradeoff
@@ -35,7 +36,8 @@ __all__ = [
 
 # Each name is imported on first use, so that `solve` and `--help` load no GIS library.
 _HOMES = {
-    "planning": ("Plan", "build_graph", "evaluate_route", "load_roads", "plan_route"),
+    "evaluation": ("evaluate_route",),
+    "planning": ("Plan", "build_graph", "load_roads", "plan_route"),
     "solver": ("Core", "evaluate", "solve", "spanning_tree"),
     "study": ("run_study",),
     "sweep": ("tradeoff",),

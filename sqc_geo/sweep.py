@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-import geopandas as gpd
 import pandas as pd
 
+from sqc_geo.export.tradeoff import Curve
 from sqc_geo.inputs.gather import read_inputs
 from sqc_geo.network.feasibility import Mission, deployed, mission_of, stable
 from sqc_geo.network.region import build_region
@@ -22,15 +23,9 @@ from sqc_geo.routing.task import Routes
 from sqc_geo.settings import Settings, Source
 from sqc_geo.settings_file import resolve
 
-POINTS = Option("integer", help="How many weights of waiting to try.", least=2, most=100)
+POINTS = Option("integer", help="How many weights of waiting to try.", least=3, most=100)
 LEAST_BETA = 0.001  # as near to ignoring the wait as keeps it finite and worth reading
-
-
-class Curve(NamedTuple):
-    table: pd.DataFrame
-    routes: gpd.GeoDataFrame  # a line for each moving vehicle of each row
-    credits: list[str]
-    warnings: list[str]
+ROUTE_FIELDS = ["plan", "beta", "walk_hours", "wait_hours"]
 
 
 class _Point(NamedTuple):
@@ -58,6 +53,7 @@ def tradeoff(
 
 def sweep(settings: Settings, points: int) -> Curve:
     points = POINTS.check("--points", points)
+    settings = replace(settings, zones=None, zone_column=None, rota_days=None)
     region = build_region(read_inputs(settings), settings)
     mission = deployed(mission_of(region, settings), settings)
     tried: list[_Point] = []
@@ -67,21 +63,24 @@ def sweep(settings: Settings, points: int) -> Curve:
     kept = _unbeaten(tried)
     rows = [{"plan": n, "beta": p.beta, **p.figures} for n, p in enumerate(kept, 1)]
     table = pd.json_normalize(rows, sep="_")
-    routes = [route_layer(region, p.routes).assign(plan=n) for n, p in enumerate(kept, 1)]
+    lines = [route_layer(region, p.routes).assign(plan=n) for n, p in enumerate(kept, 1)]
+    routes = pd.concat(lines, ignore_index=True).merge(table[ROUTE_FIELDS], on="plan")
+    settings = replace(settings, **region.inputs.roads.origin)
     credits = dict.fromkeys((*region.inputs.roads.credits, *region.inputs.demand.credits))
-    return Curve(table, pd.concat(routes, ignore_index=True), list(credits), list(region.warnings))
+    return Curve(table, routes, settings, points, list(credits), list(region.warnings))
 
 
 def _solve(mission: Mission, settings: Settings, beta: float, tried: Sequence[_Point]) -> _Point:
-    """Search with a share of the usual effort, starting also from the neighbouring plans."""
+    """Search as `plan` does the first time; then with less effort, from the neighbouring plans."""
 
     def reweighed(holder: Any) -> Any:
         task = holder.task
         return holder._replace(task=task._replace(costs=task.costs._replace(beta=beta)))
 
     islands = [reweighed(island) for island in mission.islands]
-    full = EFFORTS[settings.effort]
-    effort = full._replace(runners=2, sweeps=full.sweeps / 5)
+    effort = EFFORTS[settings.effort]
+    if tried:
+        effort = effort._replace(runners=2, sweeps=effort.sweeps / 6)
     neighbours = sorted(tried, key=lambda point: abs(_odds(point.beta) - _odds(beta)))[:2]
     known = [point.answers for point in neighbours]
     answers = stable(islands, route_all(islands, settings.tree, effort, settings.seed, known))
@@ -90,8 +89,8 @@ def _solve(mission: Mission, settings: Settings, beta: float, tried: Sequence[_P
 
 
 def _next_beta(tried: Sequence[_Point], own: float) -> float:
-    """Try both ends and the user's own weight, then fill the widest gap in the curve."""
-    for beta in (1.0, LEAST_BETA, own):
+    """Try the user's own weight and both ends, then fill the widest gap in the curve."""
+    for beta in (own, 1.0, LEAST_BETA):
         if all(point.beta != beta for point in tried):
             return beta
     ordered = sorted(tried, key=lambda point: point.beta)

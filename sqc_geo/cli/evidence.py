@@ -1,0 +1,71 @@
+"""The commands that weigh a plan against other choices."""
+
+import json
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from sqc_geo.cli.flags import Grouped, json_flag, out_flag, settings_flags
+from sqc_geo.cli.plans import write_and_tell
+from sqc_geo.cli.terminal import showing_progress, warn
+from sqc_geo.settings_file import resolve
+
+
+@click.command(cls=Grouped)
+@out_flag
+@click.option(
+    "--route",
+    required=True,
+    metavar="FILE",
+    help="The route to score: a line, a GPX file, stops in driving order, or a plan's folder.",
+)
+@click.option(
+    "--stops", metavar="FILE", help="Where that line stops. Without any, the best are chosen."
+)
+@settings_flags()
+@json_flag
+def evaluate(
+    out: Path, route: str, stops: str | None, as_json: bool, settings: str | None, **options: Any
+) -> None:
+    """Score a route that you already drive, beside the optimised one.
+
+    The route is matched to ROADS, and may double back. For several vehicles, number its lines or
+    stops in a field called vehicle.
+    """
+    chosen = resolve(options, settings)
+    from sqc_geo.evaluation import make_evaluation
+
+    write_and_tell(partial(make_evaluation, route=route, stops=stops), chosen, out, as_json)
+
+
+@click.command(cls=Grouped)
+@out_flag
+@click.option(
+    "--points", default="10", metavar="N", help="How many values of --beta to try.  [default: 10]"
+)
+@settings_flags(without=("zones", "zone_column", "rota_days", "max_walk_min"))
+@json_flag
+def tradeoff(out: Path, points: Any, as_json: bool, settings: str | None, **options: Any) -> None:
+    """Show what a shorter walk costs in waiting, from parked to the longest route.
+
+    Only the plans that no other beats on both the walk and the wait are kept. Your own --beta is
+    one of the values tried.
+    """
+    chosen = resolve(options, settings)
+    from sqc_geo.export.tradeoff import check_writable, terminal_lines, write_tradeoff
+    from sqc_geo.sweep import sweep
+
+    check_writable(out, chosen)
+    with showing_progress():
+        curve = sweep(chosen, points)
+        write_tradeoff(curve, out)
+    warn(curve.warnings)
+    if as_json:
+        plans = curve.table.to_dict("records")
+        figures = {"format_version": 1, "plans": plans, "warnings": curve.warnings}
+        click.echo(json.dumps(figures, indent=2, allow_nan=False))
+    else:
+        click.echo("\n".join(terminal_lines(curve.table)))
+        click.echo(f"\nThe files are in {out}. Open tradeoff.png, or the routes in QGIS.")
