@@ -12,11 +12,9 @@ from tests.roads.sketches import layer, read
 CAPPED = """
 import resource, sys
 from sqc_geo.errors import InputError
-from sqc_geo.inputs import limits
 from sqc_geo.inputs.roads import read_roads
 from sqc_geo.settings import Settings
 
-limits.MAX_ROAD_NODES //= 10  # the same refusal, sooner
 resource.setrlimit(resource.RLIMIT_DATA, (1_200_000_000,) * 2)
 try:
     read_roads(Settings(roads=sys.argv[1]))
@@ -59,6 +57,12 @@ def test_the_limit_holds_for_every_source(data, monkeypatch):
             read(source)
 
 
+def test_a_vast_file_is_refused_unread(data, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1000)
+    with pytest.raises(InputError, match="bytes, over the limit"):
+        read(data / "liechtenstein/roads.osm.pbf")
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap on memory")
 def test_a_file_past_the_limit_is_refused_under_a_memory_cap(tmp_path):
     def written(count):
@@ -74,6 +78,6 @@ def test_a_file_past_the_limit_is_refused_under_a_memory_cap(tmp_path):
     # A PBF file is a header and then blocks, so repeating one block makes a vast one cheaply.
     header, whole = written(0), written(100)
     path = tmp_path / "vast.osm.pbf"
-    path.write_bytes(header + whole[len(header) :] * (10 * limits.MAX_ROAD_NODES // 200_000))
+    path.write_bytes(header + whole[len(header) :] * (limits.MAX_ROAD_NODES // 200_000 + 1))
     done = subprocess.run([sys.executable, "-c", CAPPED, path], capture_output=True, text=True)
-    assert f"limit of {limits.MAX_ROAD_NODES // 10:,} road nodes" in done.stdout, done.stderr
+    assert f"limit of {limits.MAX_ROAD_NODES:,} road nodes" in done.stdout, done.stderr

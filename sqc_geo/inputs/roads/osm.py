@@ -10,6 +10,7 @@ import osmium
 import pandas as pd
 
 from sqc_geo.errors import InputError
+from sqc_geo.inputs import limits
 from sqc_geo.inputs.roads import opl, segments
 from sqc_geo.inputs.roads.barriers import with_barriers
 from sqc_geo.inputs.roads.osm_files import check_whole, osm_format
@@ -23,6 +24,9 @@ _LARGE_FILE_BYTES = 200_000_000  # beyond this, the positions of all nodes are k
 
 def read_osm(path: Path, label: str) -> Roads:
     """Read the roads and ferries of an OSM file, whatever the order of its objects."""
+    # Counting the road nodes takes a pass over the file, which for a continent is too long.
+    fix = "Use an extract of your region alone."
+    limits.check_count(path.stat().st_size, limits.MAX_UNPACKED_BYTES, "bytes", label, fix)
     check_whole(path, label)
     try:
         ways, marked = _scan(path, label)
@@ -69,7 +73,7 @@ def _cut_at_gaps(roads: Roads, label: str) -> Roads:
 
 
 class _SizeCheck:
-    """An osmium handler that stops the reading as soon as the roads pass the limit."""
+    """An osmium handler that stops keeping ways as soon as the roads pass the limit."""
 
     def __init__(self, label: str) -> None:
         self.label, self.nodes = label, 0
