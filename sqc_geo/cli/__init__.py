@@ -4,6 +4,7 @@ import click
 
 from sqc_geo.cli.evidence import evaluate, tradeoff
 from sqc_geo.cli.plans import demo, plan
+from sqc_geo.cli.qgis import qgis
 from sqc_geo.cli.study import study
 from sqc_geo.cli.terminal import Commands
 from sqc_geo.version import __version__
@@ -18,5 +19,5 @@ def main() -> None:
     """
 
 
-for command in (demo, plan, evaluate, tradeoff, study):
+for command in (demo, plan, evaluate, tradeoff, study, qgis):
     main.add_command(command)

@@ -1,0 +1,186 @@
+"""The algorithms. Each runs the command of the same name."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+from qgis import core
+
+from .arguments import Arguments, complaint, given_values
+from .earlier import released, written_files
+from .engine import find_engine, run_engine
+from .generated import FIELDS
+from .loading import layers_in, load_on_completion
+from .parameters import advanced, parameter
+from .sources import Sources
+
+_SHARED_HELP = (
+    "Choose the roads and say where people live; the rest may be left as it is. Given only an "
+    "OpenStreetMap file, its villages and towns are used.",
+    "A call is one request for the vehicle (an emergency, a delivery, a visit), not one patient.",
+    "A field that is not set takes its value from the profile. Point at a field for its help. "
+    "Bases, clinics, floods and other limits are under Advanced Parameters.",
+    "Choose an output folder to keep the result.",
+)
+
+
+class _Algorithm(core.QgsProcessingAlgorithm):
+    command: str
+    title: str
+    about: str
+    result_name: str  # of the group of layers
+    record = "plan"  # the kind of output that the engine records in the folder
+
+    def name(self) -> str:
+        return self.command
+
+    def displayName(self) -> str:
+        return self.title
+
+    def shortDescription(self) -> str:
+        return self.about
+
+    def shortHelpString(self) -> str:
+        return "\n".join([self.about, *_SHARED_HELP])
+
+    def tags(self) -> list[str]:
+        return ["mobile", "hospital", "clinic", "relief", "health", "route", "queue", "sqc"]
+
+    def icon(self) -> Any:
+        return self.provider().icon() if self.provider() else super().icon()
+
+    def createInstance(self) -> _Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for field in FIELDS[self.command]:
+            self.addParameter(parameter(field))
+        load = core.QgsProcessingParameterBoolean("LOAD", "Add the layers to the map", True)
+        self.addParameter(advanced(load))
+        self.addParameter(core.QgsProcessingParameterFolderDestination("OUTPUT", "Output folder"))
+        for output in self.outputs():
+            self.addOutput(output)
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        fields = FIELDS[self.command]
+        problem = complaint(fields, given_values(fields, parameters, context))
+        return not problem, problem
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
+        out = self._folder(parameters, context)
+        self._run(parameters, out, context, feedback)
+        layers = layers_in(written_files(out, self.record))
+        if context.project() and self.parameterAsBoolean(parameters, "LOAD", context):
+            load_on_completion(layers, self.result_name, out, context)
+        feedback.setProgress(100)
+        return {"OUTPUT": str(out), **self.results(out, layers)}
+
+    def outputs(self) -> list[Any]:
+        raise NotImplementedError
+
+    def results(self, out: Path, layers: dict[str, str]) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def _folder(self, parameters: dict[str, Any], context: Any) -> Path:
+        chosen = {"OUTPUT": parameters.get("OUTPUT") or core.QgsProcessing.TEMPORARY_OUTPUT}
+        return Path(self.parameterAsString(chosen, "OUTPUT", context)).expanduser().absolute()
+
+    def _run(self, parameters: dict[str, Any], out: Path, context: Any, feedback: Any) -> None:
+        fields = FIELDS[self.command]
+        values = given_values(fields, parameters, context)
+        problem = complaint(fields, values)  # a model's steps are not checked beforehand
+        if problem:
+            raise core.QgsProcessingException(problem)
+        for name in parameters:
+            if self.parameterDefinition(name) is None:
+                feedback.pushWarning(f"There is no field {name}, so it is ignored.")
+        engine, replaced = find_engine(feedback), written_files(out, self.record)
+        sources = Sources(out, replaced, context, feedback)
+        try:
+            arguments = Arguments(self, sources, context).build(fields, values)
+            with released(replaced, context.project()):
+                run_engine([*engine, self.command, f"--out={out}", *arguments], feedback)
+        except BaseException:
+            sources.discard()
+            raise
+
+
+class Plan(_Algorithm):
+    command = "plan"
+    title = "Plan a route"
+    result_name = "Plan"
+    about = (
+        "Finds the route and stops for a mobile hospital or relief vehicle that keep people's "
+        "walk to it and their wait for it short."
+    )
+    chained = ("route", "stops", "demand", "tree", "zones")
+    figures = (
+        ("objective", "Objective"),
+        ("route_km", "Route length (km)"),
+        ("walk_hours", "Mean walk (hours)"),
+        ("wait_hours", "Mean wait (hours)"),
+        ("utilisation", "Busy share of the day"),
+    )
+
+    def outputs(self) -> list[Any]:
+        return [
+            *(
+                core.QgsProcessingOutputVectorLayer(f"OUTPUT_{name.upper()}", name.capitalize())
+                for name in self.chained
+            ),
+            core.QgsProcessingOutputHtml("REPORT", "Report"),
+            core.QgsProcessingOutputFile("SUMMARY", "Summary (JSON)"),
+            *(core.QgsProcessingOutputNumber(key.upper(), label) for key, label in self.figures),
+            core.QgsProcessingOutputNumber("COVERAGE_60", "Share within an hour's walk of care"),
+        ]
+
+    def results(self, out: Path, layers: dict[str, str]) -> dict[str, Any]:
+        summary = json.loads((out / "summary.json").read_bytes())
+        return {
+            **{f"OUTPUT_{name.upper()}": layers[name] for name in self.chained if name in layers},
+            "REPORT": str(out / "report.html"),
+            "SUMMARY": str(out / "summary.json"),
+            **{key.upper(): summary[key] for key, _ in self.figures},
+            "COVERAGE_60": summary["coverage"]["60"],
+        }
+
+
+class Evaluate(Plan):
+    command = "evaluate"
+    title = "Evaluate today's route"
+    result_name = "Today's route"
+    about = (
+        "Scores a route that you already drive, given as a line, a GPS track or stops in order, "
+        "and sets it beside the best one."
+    )
+
+
+class Tradeoff(_Algorithm):
+    command = record = "tradeoff"
+    title = "Trade off walking against waiting"
+    result_name = "Trade-off"
+    about = (
+        "Finds plans from a parked vehicle to the longest route, and keeps those that no other "
+        "beats on both the walk and the wait."
+    )
+
+    def outputs(self) -> list[Any]:
+        return [
+            core.QgsProcessingOutputVectorLayer("OUTPUT_ROUTES", "Routes"),
+            core.QgsProcessingOutputVectorLayer("OUTPUT_TABLE", "Table"),
+            core.QgsProcessingOutputFile("PLOT", "Plot"),
+        ]
+
+    def results(self, out: Path, layers: dict[str, str]) -> dict[str, Any]:
+        return {
+            "OUTPUT_ROUTES": layers["routes"],
+            "OUTPUT_TABLE": str(out / "tradeoff.csv"),
+            "PLOT": str(out / "tradeoff.png"),
+        }
+
+
+ALGORITHMS = (Plan, Evaluate, Tradeoff)
