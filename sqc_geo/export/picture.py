@@ -130,12 +130,11 @@ class MapView:
     def _labels(self) -> None:
         stops, dots = self.outcome.stops, self.scene.dots
         labels = Labels(self.canvas, self.room)
-        numbered = labels.number_stops(stops, self._pixels(self.scene.stops))
+        lines = shapely.segmentize(self.scene.shapes.get("route"), 6 * self.metres_per_pixel)
+        route = self._pixels(shapely.get_coordinates(lines))
+        numbered = labels.number_stops(stops, self._pixels(self.scene.stops), route)
         if numbered < len(stops):
             self.notes.append(f"{numbered} of the {len(stops):,} stops have room for a number.")
-        if "route" in self.scene.shapes:
-            route = shapely.segmentize(self.scene.shapes["route"], 6 * self.metres_per_pixel)
-            self.room.take_points(self._pixels(shapely.get_coordinates(route)))
         shown = slice(None if len(dots.xy) <= FEW_PLACES else 0)
         xy, radii = self._pixels(dots.xy[shown]), self.scene.radii()[shown] * ENLARGED
         for (x, y), radius in zip(xy, radii, strict=True):

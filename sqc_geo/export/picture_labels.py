@@ -11,7 +11,7 @@ from sqc_geo.export.canvas import Canvas, can_write
 from sqc_geo.export.palette import INK, MUTED, PAPER
 from sqc_geo.export.placing import Point, Room, around, beside
 
-MOST_BESIDE_THE_ROUTE = 60  # more numbers than this on leader lines would bury the route
+MOST_BESIDE_THE_ROUTE = 100  # more leader lines than this would be a tangle
 MOST_STOP_NAMES, MOST_PLACE_NAMES = 16, 12
 GAPS = (3, 10, 18, 26)  # between a mark and its name
 
@@ -22,17 +22,17 @@ class Labels:
         self._pins: list[tuple[str, Point, float]] = []
         self._named: set[str] = set()
 
-    def number_stops(self, stops: pd.DataFrame, xy: Floats) -> int:
-        """Draw the stops, and return how many have their number."""
+    def number_stops(self, stops: pd.DataFrame, xy: Floats, route: Floats) -> int:
+        """Draw the stops, keeping the points of `route` clear. Return how many have a number."""
         ids, names = stops["stop_id"].tolist(), stops["name"].tolist()
         radius = float(np.interp(len(stops), [20, 100], [16, 13]))
         busiest = np.argsort(-stops["people"].to_numpy(), kind="stable").tolist()
-        pins = self._place(xy, busiest, 2 * radius)
+        pins = self._place(xy, route, busiest, 2 * radius)
 
         for n, pin in pins.items():
             self._canvas.lines(np.array([xy[n], pin]), None, MUTED, 1.2)
         if len(pins) == len(stops):
-            self._canvas.markers(xy, "dot", 4.5, PAPER, INK)
+            self._canvas.markers(xy, "dot", radius / 4, PAPER, INK, 1)
         else:
             self._canvas.markers(xy, "dot", 1.6 if len(stops) > 500 else 2.2, PAPER, PAPER, 0)
         fills = [palette.vehicle_colour(vehicle) for vehicle in stops["vehicle"].iloc[list(pins)]]
@@ -52,18 +52,23 @@ class Labels:
         places = list(zip(names, map(tuple, xy), radii.tolist(), strict=True))
         self._name(places, MOST_PLACE_NAMES, 17, MUTED)
 
-    def _place(self, xy: Floats, order: list[int], side: float) -> dict[int, Point]:
-        """Put each number on its stop or, once all those are placed, as near it as it fits."""
+    def _place(self, xy: Floats, route: Floats, order: list[int], side: float) -> dict[int, Point]:
+        """Put numbers on their stops, and those that do not fit there beside the route."""
+        pins = self._on_their_stops(xy, order, side)
+        if len(order) - len(pins) > max(8, len(order) / 4):
+            pins = self._on_their_stops(xy, order, 1.7 * side)  # let the route show between them
+        for pin in pins.values():
+            self._room.take(pin, side, side)
+        self._room.take_points(route)
+        displaced = [n for n in order if n not in pins]
+        for n in displaced if len(displaced) <= MOST_BESIDE_THE_ROUTE else ():
+            if spot := self._room.claim(around(xy[n], side, rings=6), side, side):
+                pins[n] = spot
+        return pins
+
+    def _on_their_stops(self, xy: Floats, order: list[int], side: float) -> dict[int, Point]:
         trial = self._room.copy()
-        displaced = [n for n in order if not trial.claim([tuple(xy[n])], side, side)]
-        if len(displaced) > MOST_BESIDE_THE_ROUTE:
-            displaced, side = [], 1.6 * side
-        pins = {n: self._room.claim([tuple(xy[n])], side, side) for n in order}
-        for n in displaced:
-            self._room.take(tuple(xy[n]), 8, 8)
-        for n in displaced:
-            pins[n] = self._room.claim(around(xy[n], side, rings=5), side, side)
-        return {n: pin for n, pin in pins.items() if pin is not None}
+        return {n: pin for n in order if (pin := trial.claim([tuple(xy[n])], side, side))}
 
     def _name(
         self, marks: list[tuple[str, Point, float]], most: int, size: int, colour: str

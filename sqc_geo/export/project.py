@@ -91,6 +91,7 @@ def _properties(credit: str) -> Element:
             # QGIS would evaluate whatever stood between [% and %].
             tag("Label", text=credit.replace("[%", "[ %"), type="QString"),
             tag("Placement", text="3", type="int"),
+            tag("MarginH", text="2", type="int"),
         ),
     )
 

@@ -165,7 +165,7 @@ def _checksum(path: Path) -> str:
         return ""
     with path.open("rb") as file:
         if path.suffix == ".gpkg":
-            file.seek(SQLITE_HEADER_BYTES)  # merely opening it in QGIS changes the header
+            file.seek(SQLITE_HEADER_BYTES)  # a program may change the header just by opening it
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 

@@ -178,15 +178,16 @@ def _walk_sentence(summary: Summary) -> str:
 
 
 def _wait_sentence(summary: Summary) -> str:
-    calls = f"At {amount(summary['calls_per_day'])} call{_s(summary['calls_per_day'])} a day"
+    calls = (
+        f"Answering {amount(summary['calls_per_day'])} call{_s(summary['calls_per_day'])} a day,"
+    )
     who = "the vehicle" if len(summary["vehicles"]) == 1 else "the busiest vehicle"
     busy = share(summary["utilisation"])
     if summary["wait_hours"] is None:
         return f"{calls} {who} cannot keep up: the work would take {busy} of its day."
-    waited = (summary["simulation"] or summary)["wait_hours"]
-    return (
-        f"{calls} {who} is busy {busy} of the time, and a call waits {hours(waited)} on average "
-        "before the vehicle sets off."
+    waited, drive = (summary["simulation"] or summary)["wait_hours"], summary["drive_hours"]
+    return f"{calls} {who} is busy {busy} of the time, and the mean call waits {hours(waited)} " + (
+        f"for its turn, then {hours(drive)} for the drive." if drive else "for its turn."
     )
 
 

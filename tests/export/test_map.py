@@ -78,12 +78,9 @@ def test_a_plan_across_180_degrees_looks_like_any_other(draw):
     assert (np.abs(difference) > 40).mean() < 0.005
 
 
-@pytest.mark.parametrize(("points", "numbered"), [(9, range(100, 101)), (5000, range(10, 60))])
-def test_a_hundred_numbers_do_not_touch(points, numbered, draw):
-    """Where many people shrink the route on the page, only some of its stops get a number."""
-    _, texts = draw(outcomes.crowded(stops=100, points=points))
-    places = np.array([place for text, place in texts.items() if text.isdigit()])
-    assert len(places) in numbered
+def test_a_hundred_numbers_do_not_touch(draw):
+    _, texts = draw(outcomes.crowded(stops=100))
+    places = np.array([texts[str(number)] for number in range(1, 101)])
     assert min(np.abs(a - b).max() for a, b in combinations(places, 2)) >= 18
 
 

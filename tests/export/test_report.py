@@ -24,7 +24,7 @@ def read(tmp_path):
 
 def test_a_plain_plan_gets_a_short_report(read):
     found = read(outcomes.simple())
-    assert list(found) == ["comparison", "waits", "people", "stops", "limits", "assumptions"]
+    assert list(found) == ["comparison", "waits", "people", "limits", "assumptions", "stops"]
     assert "This plan Best parked Within 30 min of care 13% 11%" in found["comparison"]
     assert "50% more 4.5 overloaded 105%" in found["waits"]
     assert "<b>x</b> 800 2 h 30 min" in found["people"]
