@@ -15,7 +15,6 @@ from tempfile import TemporaryDirectory
 from sqc_geo.errors import SqcGeoError
 from sqc_geo.export.comparison import THUMBNAIL, write_thumbnail
 from sqc_geo.inputs.tidy import Roads
-from sqc_geo.planning import make_plan
 from sqc_geo.settings import Settings
 from sqc_geo.study.datasets import Dataset, moved
 from sqc_geo.version import __version__
@@ -76,6 +75,9 @@ def versions() -> dict[str, str]:
 
 
 def _plan_files(job: Job) -> dict[str, bytes]:
+    # The search is slow to import, and a study that has workers never needs it itself.
+    from sqc_geo.planning import make_plan
+
     own = job.settings
     here = {name: moved(getattr(own, name), data.main) for name, data in job.datasets.items()}
     plan = make_plan(replace(own, roads=job.roads, place=None, bbox=None, **here))  # type: ignore[arg-type]

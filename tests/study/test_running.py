@@ -1,0 +1,182 @@
+import hashlib
+import json
+import shutil
+import threading
+from http.server import ThreadingHTTPServer
+
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+import sqc_geo
+from sqc_geo import InputError, plan_route, run_study
+from sqc_geo.cli import main
+from sqc_geo.study import job, preparing
+from sqc_geo.study.datasets import Dataset
+from tests.downloads.server import Handler, Reply
+from tests.study.hamlet import VILLAGES, on_each_step, write_study
+
+THREE = (
+    "[scenarios.a]\n[scenarios.b]\nprofile = 'slow.toml'\n[scenarios.c]\nclosed = 'bridge.shp'\n"
+)
+
+
+@pytest.fixture
+def planned(mixed, monkeypatch, tmp_path):
+    """Run a study with one stored plan in place of the search, and name the scenarios planned."""
+    files = {p.name: p.read_bytes() for p in (mixed.out / "plain").glob("[!.]*")}
+    del files["scenario.json"]
+
+    def run(text=THREE):
+        names = []
+        monkeypatch.setattr(job, "_plan_files", lambda work: names.append(work.name) or files)
+        run_study(write_study(tmp_path, text), tmp_path / "out")
+        return "".join(names)
+
+    return run
+
+
+def test_a_folder_replays_to_the_figures_in_its_row(mixed):
+    for row in mixed.table[1:3].itertuples():
+        summary = plan_route(settings=mixed.out / row.folder / "settings.toml").summary
+        assert summary == json.loads((mixed.out / row.folder / "summary.json").read_bytes())
+        assert (row.objective, row.coverage_60) == (summary["objective"], summary["coverage"]["60"])
+    assert mixed.table["people_total"].tolist()[:4] == [600, 600, 500, 500]
+    assert mixed.table["drive_hours"][1] > mixed.table["drive_hours"][0]
+
+
+def test_the_table_shows_what_differs_and_what_failed(mixed):
+    table = mixed.table.set_index("scenario")
+    assert table["status"].tolist() == ["ok"] * 4 + ["failed"]
+    assert table.loc["cut", "closed"] == "bridge.shp" and "effort" not in table
+    assert table.loc["swamped", "calls_per_day"] == 500 and pd.isna(table.loc["swamped", "stops"])
+    assert (mixed.out / "swamped" / "error.txt").read_text().strip() == table.loc[
+        "swamped", "error"
+    ]
+    written = pd.read_csv(mixed.out / "comparison.csv")
+    assert written["scenario"][1].startswith("'=1+1")
+    pd.testing.assert_series_equal(written["objective"], mixed.table["objective"])
+
+
+def test_versions_and_checksums_are_recorded(mixed):
+    record = json.loads((mixed.out / "study.json").read_bytes())
+    assert record["versions"]["sqc-geo"] == sqc_geo.__version__
+    for name in ("roads.dbf", "bridge.prj", "slow.toml", "villages.csv", "roads.osm"):
+        path = mixed.study.with_name(name).resolve()
+        assert record["inputs"][str(path)] == hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def test_roads_are_read_once_and_a_second_run_touches_nothing(planned, monkeypatch, tmp_path):
+    def stamps():
+        return {path: path.stat().st_mtime_ns for path in tmp_path.glob("out/*/*")}
+
+    reads, read = [], preparing.read_roads
+    monkeypatch.setattr(preparing, "read_roads", lambda s: reads.append(s.roads) or read(s))
+    assert planned() == "abc"
+    before = stamps()
+    (tmp_path / "villages.csv").touch()
+    assert (planned(), len(reads), stamps()) == ("", 1, before)
+
+
+@pytest.mark.parametrize(
+    ("file", "redone"),
+    [
+        ("villages.csv", "abc"),
+        ("roads.prj", "abc"),
+        ("slow.toml", "b"),
+        ("bridge.dbf", "c"),
+        ("out/a/plan.gpkg", "a"),
+    ],
+)
+def test_a_changed_file_redoes_the_scenarios_that_use_it(planned, tmp_path, file, redone):
+    planned()
+    with (tmp_path / file).open("ab") as changed:
+        changed.write(b"\n")
+    assert (planned(), planned()) == (redone, "")
+
+
+def test_a_changed_setting_version_or_folder_redoes_a_scenario(planned, tmp_path, monkeypatch):
+    planned()
+    assert planned(THREE + "seed = 1\n[scenarios.d]") == "cd"
+    (tmp_path / "out/a/map.png").unlink()
+    (tmp_path / "out/b/scenario.json").write_text("[")
+    assert planned() == "abc"
+    monkeypatch.setitem(job.versions(), "sqc-geo", "99")
+    assert planned() == "abc"
+
+
+def test_an_interrupted_run_resumes(planned):
+    def interrupt(words):
+        if words == "Planning b":
+            raise KeyboardInterrupt
+
+    with on_each_step(interrupt), pytest.raises(KeyboardInterrupt):
+        planned()
+    assert planned() == "bc"
+
+
+@pytest.mark.parametrize("lost", ["bridge.shp", "roads.shx"])
+def test_a_scenario_that_now_fails_keeps_no_figures(planned, tmp_path, lost):
+    planned()
+    (tmp_path / "out/c/notes.txt").write_text("mine")
+    (tmp_path / lost).rename(tmp_path / "aside")
+    planned()
+    row = pd.read_csv(tmp_path / "out/comparison.csv").iloc[2]
+    assert row["status"] == "failed" and pd.isna(row["walk_hours"]) and lost[-4:] in row["error"]
+    left = {path.name for path in tmp_path.glob("out/c/[!.]*")}
+    assert left == {"error.txt", "settings.toml", "notes.txt"}
+    (tmp_path / "aside").rename(tmp_path / lost)
+    assert "c" in planned() and not (tmp_path / "out/c/error.txt").exists()
+
+
+def test_a_users_own_files_are_not_overwritten(planned, tmp_path):
+    (tmp_path / "out/a").mkdir(parents=True)
+    (tmp_path / "out/a/map.png").write_text("mine")
+    (tmp_path / "out/comparison.csv").write_text("mine")
+    with pytest.raises(InputError, match="will not overwrite"):
+        planned()
+    (tmp_path / "out/comparison.csv").unlink()
+    assert planned() == "bc" and (tmp_path / "out/a/map.png").read_text() == "mine"
+
+
+def test_a_renewed_download_redoes_its_scenario(planned, tmp_path, monkeypatch):
+    monkeypatch.setenv("SQC_GEO_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.asked, server.replies = [], [Reply(VILLAGES.encode()), Reply(b"newer")]
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        text = f"{THREE}demand = 'http://127.0.0.1:{server.server_port}/people.csv'"
+        runs = [planned(text), planned(text)]
+        shutil.rmtree(tmp_path / "cache")
+        runs.append(planned(text))
+        server.shutdown()
+    assert (runs, len(server.asked)) == (["abc", "", "c"], 2)
+
+
+def test_a_dataset_travels_with_the_files_that_it_names(tmp_path):
+    for name in ("tiles/a.tif", "tiles/a.TFW", "tiles/a.csv", "mosaic/all.vrt"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text("<v><SourceFilename>../tiles/a.tif</SourceFilename></v>")
+    packed = Dataset.at(tmp_path / "mosaic/all.vrt").pack()
+    assert set(packed.files) == {"mosaic/all.vrt", "tiles/a.tif", "tiles/a.TFW"}
+    assert packed.unpack(tmp_path / "there").read_bytes() == packed.files["mosaic/all.vrt"]
+
+
+def test_the_exit_status_tells_a_failed_scenario_from_a_bad_study(
+    mixed, tmp_path, monkeypatch, closed_port
+):
+    def command(study, *flags):
+        return CliRunner().invoke(main, ["study", str(study), "--out", str(out), *flags])
+
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+    out = shutil.copytree(mixed.out, tmp_path / "out")
+    partly = command(mixed.study)
+    assert partly.exit_code == 3 and "error: swamped: " in partly.output
+    assert "Up to date: plain" in partly.output
+    assert command(write_study(tmp_path, "")).exit_code == 0
+    assert command(tmp_path / "absent.toml").exit_code == 2
+    assert command(mixed.study, "--jobs", "0").exit_code == 2
+    assert (
+        "not both"
+        in command(mixed.study, "--jobs", "2", "--scheduler", f"127.0.0.1:{closed_port}").output
+    )
