@@ -66,19 +66,19 @@ def to_degrees(
             f"latitude. {crs_fix(flag)}"
         )
     if near is not None and crs is None:
-        check_near(bounds, near, label, flag)
+        check_near(bounds, near, label, crs_fix(flag))
     beyond = (shapely.get_dimensions(shapes) == 0) & (np.abs(bounds[:, ::2]).max(axis=1) > 180)
     return _turn(shapes, beyond, 0)
 
 
-def check_near(bounds: Floats, roads: Roads, label: str, flag: str) -> None:
+def check_near(bounds: Floats, roads: Roads, label: str, fix: str) -> None:
     """Refuse an input of which no part is anywhere near the roads."""
     if not Extent.around(roads.lon, roads.lat, NEAR_KM).meets(bounds).any():
         found = Extent.around(bounds[:, ::2].ravel(), bounds[:, 1::2].ravel())
         raise InputError(
             f"{label} lies at {found}, far from the roads at "
             f"{Extent.around(roads.lon, roads.lat)}. Check that both cover the same region, and "
-            f"the signs for west and south. {crs_fix(flag)}"
+            f"the signs for west and south. {fix}".rstrip()
         )
 
 

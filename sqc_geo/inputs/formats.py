@@ -42,6 +42,8 @@ def format_of(path: Path, label: str) -> Format:
         return "osm"
     if start.startswith(b"SQLite") or start.lstrip().startswith((b"{", b"<OGRVRT")):
         return "layer"
+    if suffix == ".gz" and Path(path.stem).suffix.lower() in (*LAYERS, *RASTERS):
+        raise InputError(f"{label} is packed with gzip. Unpack it, and give {path.stem}.")
     if suffix in RASTERS:
         return "raster"
     is_tabbed = suffix == ".tab" and not start.lower().startswith(b"!table")  # else MapInfo's

@@ -55,12 +55,12 @@ def open_layer(
         name = entry.name
     else:
         frame, name, notes = _from_memory(source, flag).reset_index(drop=True), "", []
+    if parts.geometrytype:  # QGIS shows a mixed layer as one layer for each kind
+        frame = frame[shapely.get_dimensions(frame.geometry.array) == _dim(parts.geometrytype)]
     _check_count(len(frame), reading)
     if len(frame) == 0:
         cause = f"no feature where {parts.subset}" if parts.subset else "no features"
         raise InputError(f"{label} has {cause}. Check the layer, or leave out {flag}.")
-    if parts.geometrytype:  # QGIS shows a mixed layer as one layer for each kind
-        frame = frame[shapely.get_dimensions(frame.geometry.array) == _dim(parts.geometrytype)]
     return frame, name, notes
 
 

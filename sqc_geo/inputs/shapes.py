@@ -18,11 +18,11 @@ def flat(shapes: Any) -> Any:
 
 
 def usable(shapes: Any) -> Bools:
-    """Tell which shapes have coordinates, all of them finite."""
+    """Tell which shapes have coordinates, none of them NaN or a vast code for "no data"."""
     points, owner = shapely.get_coordinates(shapes, return_index=True)
     found = np.zeros(len(shapes), dtype=bool)
     found[owner] = True
-    found[owner[~np.isfinite(points).all(axis=1)]] = False
+    found[owner[~(np.abs(points) < 1e30).all(axis=1)]] = False
     return found
 
 

@@ -24,6 +24,7 @@ from tests.inputs.samples import (
         "featureNam,POINT_Y,POINT_X,TotPop",
         "admin3Name_en,_gps_latitude,_gps_longitude,T_TL",
         "Place,Latitude (°N),Longitude (°E),Est. number of people",
+        "Town,Lat.,Long.,Town population (census year 2020)",
         "Localité,Coord Y,Coord X,Nombre d'habitants",
         "Nombre,Latitud,Longitud,Población total",
         "Ort,Breitengrad,Längengrad,Einwohner",
@@ -45,6 +46,7 @@ def test_look_alike_columns_are_passed_over():
         "pop_density": 9,
         "ElecPop": 1,
         "pop_male": 2,
+        "pop_0_4": 3,
         "long_name": "x",
         "X": 537e3,
         "Y": 52e5,
@@ -65,7 +67,7 @@ def test_two_candidates_are_named_with_the_flag(role, first, second):
 
 def test_a_repeated_column_name_is_not_settled_silently(save):
     path = save(VILLAGES.assign(x=1).to_csv(index=False).replace(",x", ",population"))
-    assert "'population' and 'population (5)'" in refusal(path)
+    assert "'population' and 'population (column 5)'" in refusal(path)
 
 
 def test_a_mistyped_column_gets_a_suggestion():
@@ -103,7 +105,8 @@ def test_plain_meanings_are_read(save, cells):
 @pytest.mark.parametrize(
     "cell",
     ["1000 à 3000", "100-200", "", "-5", "-99999", "n/a", "nan", "inf", "1e999", "<100", "1_000",
-     "60 households", "2k", "12%", "600²", "12 34", "1,23,4", "TRUE", "2020-01-02", "3.4e38"],
+     "60 households", "2k", "12%", "600²", "12 34", "1,23,4", "TRUE", "2020-01-02",
+     "3.4e38", "1e308"],
 )  # fmt: skip
 def test_other_cells_are_named_and_never_zero(save, cell):
     assert "no usable number in row 3" in refusal(save(with_people("5", cell, "7")))
@@ -160,7 +163,7 @@ def test_names_stay_text(save):
 def test_two_villages_on_one_spot_are_both_kept(save):
     found = demand(save(CLEAN + "Twin,47.1875,9.5475,23"))
     assert (found.points["people"].sum(), found.warnings) == (6487, ())
-    copied = demand(save(CLEAN + "Planken,47.1875,9.5475,377"))
+    copied = demand(save(CLEAN + "Planken,47.1875,9.5475,350"))
     assert "row 5 ('Planken')" in copied.warnings[0]
 
 

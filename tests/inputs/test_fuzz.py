@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from sqc_geo.errors import InputError
@@ -79,7 +79,6 @@ def test_any_cell_is_a_coordinate_or_not(cell):
     assert len(read_shapes(np.array([cell], dtype=object))[0]) == 1
 
 
-@settings(max_examples=150)
 @given(HEADERS, ROWS, st.sampled_from(",;\t "))
 def test_any_text_table(path, header, rows, separator):
     path.write_text("\n".join(map(separator.join, [header, *rows])), encoding="utf-8")

@@ -192,6 +192,7 @@ def test_files_that_cannot_be_opened(tmp_path, save, monkeypatch):
         tmp_path: "is a folder",
         save("", "empty.gpkg"): "is empty",
         save("not a database", "text.gpkg"): "cannot be read as a layer",
+        save("packed", "kontur.gpkg.gz"): "Unpack it, and give kontur.gpkg",
         "s3://bucket/file.gpkg": "https address",
         "": "blank",
     }

@@ -74,6 +74,30 @@ def test_a_whole_position_in_one_column(save, column, cells):
     assert found.used["geometry_column"] == column
 
 
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("lat_deg,lat_min,lat_sec,lon_deg,lon_min,lon_sec", "-16,30,,-68,7,30"),
+        ("LatD,LatM,LatS,NS,LonD,LonM,LonS,EW", "16,30,0,S,68,7,30,W"),
+        ("Latitude,min,Longitude,min", "-16,30,-68,7.5"),
+        ("lat,lat_dir,lon,lon_dir", "16.5,S,68.125,W"),
+        ("lat,lat_min,lon,lon_min", "-16.5,-17,-68.125,-69"),
+    ],
+)
+def test_an_angle_spread_over_columns(save, header, row):
+    found = demand(save(f"{header}\n{row}"), road(-69, -17, -68, -16))
+    assert found.points[["lon", "lat"]].to_numpy().tolist() == [[-68.125, -16.5]]
+
+
+def test_lost_decimals_get_a_warning():
+    assert "whole degree" in demand(VILLAGES.round()).warnings[0]
+
+
+@pytest.mark.parametrize("content", ["WKT\nPOINT (9.5 47.1)", "GPS position\n47.1 9.5", "47.1 9.5"])
+def test_a_file_of_positions_alone(save, content):
+    assert demand(save(content)).points[["lon", "lat"]].to_numpy().tolist() == [[9.5, 47.1]]
+
+
 def test_unknown_names_and_no_header_are_settled_by_the_roads(save):
     for content in ("name,a,b,population\n" + BODY, BODY):
         found = demand(save(content), population_column="column 4" if content == BODY else None)

@@ -135,6 +135,12 @@ def test_a_zipped_raster(tiff, tmp_path):
     assert demand(tmp_path / "ghs.zip").points["people"].tolist() == [3]
 
 
+def test_an_odd_file_name(tiff, tmp_path):
+    assert demand(tiff([[3.0]]).rename(tmp_path / "new! a#b;c.tif")).points["people"].tolist() == [
+        3
+    ]
+
+
 def test_a_density_gets_a_warning(tiff):
     assert "density" in demand(tiff([[3.0]], name="lie_pd_2020_1km.tif")).warnings[0]
 

@@ -34,6 +34,7 @@ SAME_AS_CLEAN = {
         f"| {line.replace(',', ' | ')} |" for line in [HEADER, "-,-,-,-", *LINES]
     ),
     "all quoted": VILLAGES.to_csv(index=False, quoting=1),
+    "lines quoted whole": "".join(f'"{line}"\n' for line in [HEADER, *LINES]),
     "sep line": "sep=;\n" + SEMICOLONS,
     "bom": CLEAN.encode("utf-8-sig"),
     "utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
@@ -48,6 +49,7 @@ SAME_AS_CLEAN = {
     "merged header": "name,Coordinates,,population\n,lat,lon,\n" + BODY,
     "year under population": ",,,Population\nname,lat,lon,2020\n" + BODY,
     "hxl": f"{HEADER}\n#loc+name,#geo+lat,#geo+lon,#population\n{BODY}",
+    "hxl in part": f"{HEADER}\nwhat,#geo+lat,#geo+lon,#population\n{BODY}",
     "hxl alone": f"#loc+name,#geo+lat,#geo+lon,#population+total\n{BODY}",
     "hxl under unknown names": f"a,b,c,d\n#loc+name,#geo+lat,#geo+lon,#population\n{BODY}",
     "units": f"{HEADER}\n,°N,°E,(people)\n{BODY}",
@@ -146,6 +148,7 @@ def test_a_village_with_total_in_its_name_is_no_total(save):
             CLEAN.replace("Bâlzers", '"Bâlzers').replace("Eschen", 'Eschen"'),
             "quotation mark in row 2",
         ),
+        (CLEAN + "\nclinic,lat,lon,beds\nA,47.1,9.5,40", "second table .* row 6"),
         (HEADER, "no rows of data"),
         ("\n \n", "no rows of data"),
         ("", "is empty"),
@@ -157,6 +160,11 @@ def test_a_village_with_total_in_its_name_is_no_total(save):
 )
 def test_broken_tables_name_the_cause(save, content, message):
     assert re.search(message, refusal(save(content)))
+
+
+def test_a_thousands_comma_that_fills_a_spare_column_is_named(save):
+    content = CLEAN.replace("population", "population,note").replace("4628", "4,628")
+    assert "last two cells of row 2" in demand(save(content)).warnings[0]
 
 
 def test_a_filter_keeps_the_row_numbers(save):

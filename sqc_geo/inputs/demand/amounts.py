@@ -5,7 +5,7 @@ import numpy as np
 from sqc_geo.arrays import Bools, Floats
 from sqc_geo.inputs.tables.numbers import Numbers, read_numbers
 from sqc_geo.inputs.tables.table import Table
-from sqc_geo.inputs.tables.vocabulary import THOUSANDS, fold
+from sqc_geo.inputs.tables.vocabulary import scale_of
 from sqc_geo.inputs.wording import quote
 
 MOST_PEOPLE = 2e9  # more in one row is a code for "no data"
@@ -14,8 +14,8 @@ MOST_PEOPLE = 2e9  # more in one row is a code for "no data"
 def read_amounts(table: Table, column: str, needed: Bools, *, is_people: bool = False) -> Floats:
     """Return a column's numbers. Only the `needed` rows must be sound; other faults give 0."""
     numbers = read_numbers(table.columns[column])
-    in_thousands = is_people and bool(THOUSANDS.search(fold(column)))
-    values = numbers.values(_decimal_mark(table, column, numbers, is_people and not in_thousands))
+    scale = scale_of(column) if is_people else None
+    values = numbers.values(_decimal_mark(table, column, numbers, is_people and not scale))
     sound = (values >= 0) & (values < MOST_PEOPLE)
     if (wrong := needed & ~sound).any():
         raise table.error(
@@ -27,15 +27,15 @@ def read_amounts(table: Table, column: str, needed: Bools, *, is_people: bool = 
             f"{quote(column)} has no usable number in {table.name_rows(~sound, column)}, outside "
             "--area, so the count of those left out is short."
         )
-    if in_thousands:
-        table.warn(f"{quote(column)} was read as thousands of people.")
+    if scale:
+        table.warn(f"{quote(column)} was read as {scale} of people.")
     elif is_people and not table.reading.decimal and _look_like_thousands(values[sound]):
         table.warn(
             f"{quote(column)} has fractions of people in "
             f"{table.name_rows(sound & (values % 1 > 0), column)}. If the mark sets off "
             "thousands, write them as whole numbers."
         )
-    return np.where(sound, values, 0.0) * (1000 if in_thousands else 1)
+    return np.where(sound, values, 0.0) * {"thousands": 1e3, "millions": 1e6, None: 1}[scale]
 
 
 def _look_like_thousands(people: Floats) -> bool:

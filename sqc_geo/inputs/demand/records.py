@@ -34,7 +34,8 @@ def read_records(source: Any, reading: Reading, roads: Roads, area: Any) -> Dema
         raise table.error(f"there is a line in {table.name_rows(lines)}. Give points or polygons.")
     is_point = shapely.get_dimensions(table.shapes) == 0  # a multipoint holds many
     check_size(int(shapely.get_num_coordinates(table.shapes[is_point]).sum()), 0, reading)
-    check_near(shapely.bounds(table.shapes), roads, reading.label, reading.flag)
+    fix = "Check --demand-crs too." if reading.crs else ""
+    check_near(shapely.bounds(table.shapes), roads, reading.label, fix)
 
     service, name, code = named_column(table, "service"), name_column(table), id_column(table)
     chosen = {"population": population, "name": name, "id": code, "rate": rate, "service": service}
@@ -65,7 +66,7 @@ def read_records(source: Any, reading: Reading, roads: Roads, area: Any) -> Dema
     if service:
         points["service_hours"] = read_amounts(table, service, in_area)[row]
     if population:
-        _warn_of_repeats(table, names, people, name)
+        _warn_of_repeats(table, names, name)
     left_out = float(people @ outside)
     return Demand(points, left_out, table.used, warnings=tuple(table.warnings))
 
@@ -100,13 +101,14 @@ def _codes(table: Table, column: str | None) -> Any:
     return codes
 
 
-def _warn_of_repeats(table: Table, names: Any, people: Any, column: str | None) -> None:
+def _warn_of_repeats(table: Table, names: Any, column: str | None) -> None:
     west, south, _, _ = shapely.bounds(table.shapes).T
-    rows = pd.DataFrame({"west": west, "south": south, "people": people})
+    rows = pd.DataFrame({"west": west, "south": south})
     repeated = rows.duplicated(keep=False).to_numpy() & (names != "")
     repeated[repeated] = rows[repeated].assign(name=names[repeated]).duplicated()
     if repeated.any():
         table.warn(
-            f"an earlier name, position and population come again in "
-            f"{table.name_rows(repeated, column)}. All were counted; remove any that is a copy."
+            f"an earlier name and position come again in "
+            f"{table.name_rows(repeated, column)}. All were counted; remove any that is a copy, "
+            "a total or another year."
         )

@@ -32,7 +32,7 @@ def candidates(table: Table, role: str) -> dict[str, int]:
     taken = {fold(text(name)) for other, name in table.reading.columns.items() if other != role}
     found = {}
     for name in table.columns:
-        rank = roles_of(table.aliases.get(name) or name).get(role)
+        rank = roles_of(table.aliases.get(name) or name.split(" (column ")[0]).get(role)
         if rank is not None and (fold(name) not in taken or role in ("name", "id")):
             found[name] = rank
     return found

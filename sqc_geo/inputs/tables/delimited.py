@@ -36,11 +36,15 @@ def read_delimited(content: str, reading: Reading) -> Table:
     separator = _choose_separator(content, reading)
     check_size(0, content.count(separator) if separator in SEPARATORS else 0, reading)
     rows = list(_split(content, separator))
+    if content.startswith('"') and _is_quoted_whole(rows):
+        return read_delimited("\n".join(row[0] if row else "" for row in rows), reading)
     header, _ = find_header(rows, reading)
     if '"' in content:
         _check_quotes(rows, separator, reading)
     table = to_table(rows, header, reading)
     _check_widths(table, rows, header, separator)
+    if separator == ",":
+        _warn_of_split_thousands(table, rows)
     table.used["separator"] = (SEPARATORS | SPACES)[separator]
     return table
 
@@ -66,9 +70,21 @@ def _choose_separator(content: str, reading: Reading) -> str:
 
     merits = {mark: merit(mark) for mark in SEPARATORS if mark == "\t" or mark in start}
     best = max(merits, key=merits.__getitem__)
-    if merits[best][0] < 2 * HAS_POSITION and not (merits[best][0] and merits[best][1]):
-        merits |= {mark: merit(mark) for mark in SPACES}
-    return max(merits, key=merits.__getitem__)
+    if merits[best][0] >= 2 * HAS_POSITION or all(merits[best]):
+        return best
+    # Spaces also stand inside a single column, so they must show more names to count.
+    spaced = {mark: merit(mark) for mark in SPACES}
+    other = max(spaced, key=spaced.__getitem__)
+    is_better = (
+        spaced[other][0] > merits[best][0] if merits[best][0] else spaced[other] > merits[best]
+    )
+    return other if is_better else best
+
+
+def _is_quoted_whole(rows: Sequence[Row]) -> bool:
+    """Whether each line is one quoted cell, as Excel saves a file that it did not split."""
+    name = rows[0][0]
+    return all(len(row) <= 1 for row in rows) and '"' not in name[:1] and "," in name
 
 
 def _usual_width(rows: Iterable[Row]) -> int:
@@ -119,3 +135,18 @@ def _check_widths(table: Table, rows: Sequence[Row], header: int | None, separat
             f"column, and put quotation marks round any value that holds the separator "
             f"('{separator}')."
         )
+
+
+def _warn_of_split_thousands(table: Table, rows: Sequence[Row]) -> None:
+    """Where rows omit their last cells, a bare 1,234 can fill a spare column unnoticed."""
+    data = [rows[n - 1] for n in table.rows.tolist()]
+    if len(set(map(len, data))) > 1:
+        shortest = min((len(row) for row in data if len(row) > 2), default=0)
+        ends = [",".join(row[-2:]) if len(row) > shortest else "" for row in data]
+        if (
+            odd := np.array([bool(re.fullmatch(r"[1-9]\d{0,2},\d{3}", end)) for end in ends])
+        ).any():
+            table.warn(
+                f"the last two cells of {table.name_rows(odd)} look like one number with a "
+                "thousands comma. If so, remove the comma."
+            )

@@ -14,8 +14,10 @@ from sqc_geo.inputs.shapes import flat, mend, usable
 from sqc_geo.inputs.tables.columns import name_column
 from sqc_geo.inputs.tables.numbers import read_numbers
 from sqc_geo.inputs.tables.positions import Positions, find_positions
+from sqc_geo.inputs.tables.split_angles import join_split_angles
 from sqc_geo.inputs.tables.table import Table, text
 from sqc_geo.inputs.tables.totals import find_totals
+from sqc_geo.inputs.tables.vocabulary import roles_of
 from sqc_geo.inputs.tidy import Roads
 from sqc_geo.inputs.wording import quote
 
@@ -29,6 +31,8 @@ def locate(table: Table, roads: Roads | None, amount: str | None = None) -> Tabl
     column: those must not be lost, so they are an error.
     """
     reading = table.reading
+    if table.shapes is None:
+        table = join_split_angles(table)
     found = find_positions(table, roads)
     if found.mark:
         table.used["decimal"] = found.mark
@@ -43,6 +47,10 @@ def locate(table: Table, roads: Roads | None, amount: str | None = None) -> Tabl
     )
     table = replace(table, shapes=mend(shapes))
     table.used["crs"] = crs.name if crs else "WGS 84"
+    if len(found.columns) == 2 and len(table) > 1 and not (shapely.bounds(shapes) % 1).any():
+        table.warn(
+            "every position is a whole degree, so it may be 100 km out. Restore the decimals."
+        )
     if roads:
         _warn_of_swaps(table, found, roads)
     return table
@@ -63,9 +71,14 @@ def _placed_rows(table: Table, found: Positions, amount: str | None) -> Table:
     unplaced = ~placed & ~totals
     wrong = np.zeros_like(placed)
     for n in np.flatnonzero(unplaced).tolist():
-        position = "".join(text(table.columns[column][n]) for column in found.columns)
+        cells = [text(table.columns[column][n]) for column in found.columns]
+        if len(cells) == 2 and "lon" in roles_of(cells[0]) and "lat" in roles_of(cells[1]):
+            raise table.error(
+                f"a second table seems to start in row {table.rows[n]}. Keep only one."
+            )
         count = text(table.columns[amount][n]) if amount and people[n] != 0 else ""
-        wrong[n] = re.search(r"\d", position + count) and (people[n] > 0 or not _is_note(table, n))
+        has_digits = re.search(r"\d", "".join(cells) + count)
+        wrong[n] = has_digits and (people[n] > 0 or not _is_note(table, n))
     if wrong.any():
         raise table.error(
             f"no position can be read in {table.name_rows(wrong, *found.columns)}. "

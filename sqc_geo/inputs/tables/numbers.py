@@ -29,6 +29,7 @@ _WITH_POINT = re.compile(
 )
 _WITH_COMMA = re.compile(r"[-+]?(?:\d+|(?=,\d)|[1-9]\d{0,2}(?:[. ']\d{3})+)(?:,\d*)?" + _EXPONENT)
 _TWO_WAYS = re.compile(r"\s*[-+]?[1-9]\d{0,2}[.,]\d{3}\s*")
+_HUGE = 1e50  # beyond this lie only codes for "no data", which would overflow a sum
 _NOT_PLAIN = re.compile(r"[^0-9.,\n -]")
 
 
@@ -101,14 +102,14 @@ def _read_plain(cells: Cells) -> Numbers:
     """Read a tidy column at once. Raise where its cells need reading one by one."""
     if set(map(type, cells)) <= {int, float, type(None)}:
         values = cells.astype(float)
-        values[np.isinf(values)] = np.nan
+        values[np.abs(values) > _HUGE] = np.nan
         return Numbers(values, values)
     joined = "\n".join(cells)
     mark = "," if "," in joined else "."
     if _NOT_PLAIN.search(joined) or (mark == "," and "." in joined):
         raise ValueError
     values = np.array([cell or "nan" for cell in joined.replace(",", ".").split("\n")], dtype=float)
-    if len(values) != len(cells) or np.isinf(values).any():
+    if len(values) != len(cells) or (np.abs(values) > _HUGE).any():
         raise ValueError
     other = values.copy()
     if mark in joined:
@@ -126,4 +127,4 @@ def _finite(written: str) -> float:
         value = float(written)
     except ValueError:
         return math.nan
-    return value if math.isfinite(value) else math.nan
+    return value if abs(value) <= _HUGE else math.nan

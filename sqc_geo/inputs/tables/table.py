@@ -134,7 +134,7 @@ def unique_names(names: list[str]) -> list[str]:
     for n, name in enumerate(names, 1):
         name = name or f"column {n}"
         while name in found:
-            name = f"{name} ({n})"
+            name = f"{name} (column {n})"
         found[name] = None
     return list(found)
 

@@ -55,12 +55,12 @@ _PEOPLE = word_set(
 _PEOPLE_FILLERS = word_set(
     "total totale tot all est estimate estimated estimée estimada approx count number no num nb "
     "nbre nombre numero of de d the in en size sum census anzahl gesamt jumlah idadi ya "
-    "численность عدد ብዛት thousand thousands milliers miles tausend"
+    "численность عدد ብዛት thousand thousands milliers miles tausend million millions year"
 )
 _NOT_PEOPLE = word_set(
     "density dens densité densidad densidade dichte growth change rate ratio pct percent "
-    "percentage perc % share per km sqkm year date source src class category type rank code id "
-    "name place"
+    "percentage perc % share per km sqkm date source src class category type rank code id "
+    "name"
 )
 _OTHER_COUNTS = word_set(
     "beneficiaries bénéficiaires beneficiarios idps refugees patients households hh ménages "
@@ -75,7 +75,10 @@ _PLACE = word_set(
 _CODE = word_set("id code pcode codigo uid uuid geoid geonameid identifier код")
 _SERIAL = word_set("fid objectid gid oid ref no nr")
 
-THOUSANDS = re.compile(r"thousand|millier|\bmiles\b|tausend|(?<![\d,.])(1[,. ]?)?000s?\b")
+_SCALES = {
+    "thousands": re.compile(r"thousand|millier|\bmiles\b|tausend|(?<![\d,.])(1[,. ]?)?000s?\b"),
+    "millions": re.compile("million"),
+}
 TOTAL = re.compile(
     r"\b((grand|sub|sous)\W?)?(totals?|totale|totaux|totaal|sum|summe|gesamt|insgesamt|suma|somme"
     r"|ensemble|jumla|jumlah|toplam|итого|всего|всього|المجموع|الاجمالي|合计|总计|合計)\b"
@@ -90,18 +93,24 @@ _HXL = {
 @lru_cache(maxsize=4096)
 def roles_of(name: str) -> dict[str, int]:
     """Return each role that a column of this name may have, and how surely."""
-    words = {word for word in words_of(name[:200]) if not word.isdigit()}
+    numbers = {word for word in words_of(name[:200]) if word.isdigit()}
+    words = set(words_of(name[:200])) - numbers
     lon, lat = _axis(words, _LON, _X), _axis(words, _LAT, _Y)
     is_pair = (lon is not None and lat is not None) or words == {"x", "y"}
     ranks = {
         "lon": None if is_pair else lon,
         "lat": None if is_pair else lat,
         "geometry": SURE if is_pair or (words & _POSITION and lon is lat is None) else None,
-        "population": _population(words),
+        "population": _population(words, numbers),
         "name": _name(words),
         "id": _code(words),
     }
     return {role: rank for role, rank in ranks.items() if rank is not None}
+
+
+def scale_of(name: str) -> str | None:
+    """Return "thousands" or "millions" for a name such as `Population ('000)`."""
+    return next((scale for scale, marks in _SCALES.items() if marks.search(fold(name))), None)
 
 
 def first_axis(name: str) -> str | None:
@@ -129,13 +138,16 @@ def _axis(words: set[str], names: frozenset[str], letters: frozenset[str]) -> in
     return LIKELY if words & letters and words <= letters | _AXIS_FILLERS else None
 
 
-def _population(words: set[str]) -> int | None:
+def _population(words: set[str], numbers: set[str]) -> int | None:
     if words == {"t", "tl"}:  # OCHA's population tables
         return SURE
-    if words & _NOT_PEOPLE:
+    has_year = any(len(number) == 4 for number in numbers)
+    if words & _NOT_PEOPLE or ("year" in words and not has_year):
         return None
     if words & _PEOPLE:
-        return SURE if words <= _PEOPLE | _PEOPLE_FILLERS else LIKELY
+        is_age_group = not has_year and any(number.strip("0") for number in numbers)  # pop_0_4
+        is_plain = words <= _PEOPLE | _PEOPLE_FILLERS | _PLACE - {"place", "label"}
+        return SURE if is_plain and not is_age_group else LIKELY
     return POSSIBLE if words & _OTHER_COUNTS and words <= _OTHER_COUNTS | _PEOPLE_FILLERS else None
 
 
