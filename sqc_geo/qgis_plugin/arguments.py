@@ -121,7 +121,7 @@ class Arguments:
         if not definition.checkValueIsAcceptable(value):
             raise QgsProcessingException(
                 f"“{field.label}” must be a point such as 9.52,47.14 or "
-                f"539400,5220800 [EPSG:32632], not {value!r}. Put ; between several."
+                f"539400,5220800 [EPSG:32632], not {value!r}."
             )
         point = QgsProcessingParameters.parameterAsPoint(definition, value, self.context)
         crs = QgsProcessingParameters.parameterAsPointCrs(definition, value, self.context)

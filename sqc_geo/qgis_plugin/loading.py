@@ -48,8 +48,8 @@ def load_on_completion(layers: dict[str, str], title: str, out: Path, context: A
         context.addLayerToLoadOnCompletion(source, details)
 
 
-def _identity(file: Path | None, source: str) -> tuple[Path | None, list[str]]:
-    return file, source.split("|")[1:2]
+def _identity(file: Path | None, source: str) -> tuple[Any, ...]:
+    return file, *(part for part in source.split("|") if part.startswith("layername="))
 
 
 class _Placer(QgsProcessingLayerPostProcessorInterface):

@@ -18,7 +18,6 @@ from qgis.core import (
     QgsMapLayer,
     QgsProcessingException,
     QgsProcessingFeatureSource,
-    QgsProcessingFeatureSourceDefinition,
     QgsProcessingParameters,
     QgsProcessingUtils,
     QgsProviderRegistry,
@@ -58,11 +57,11 @@ class Sources:
         self.created: list[Path] = []
 
     def vector(self, field: Field, definition: Any, value: Any) -> str:
-        layer = self._loaded(value)
-        if layer is None and self._is_for_the_engine(value):
+        if self._is_for_the_engine(value):
             return str(value)
+        layer = self._loaded(value)
         if isinstance(layer, QgsVectorLayer) and file_of(layer) not in self.replaced:
-            whole = _whole_file(layer)
+            whole = _whole_file(layer) or (field.name == "ROADS" and _osm_file(layer))
             if whole:
                 return whole
         source = self.open(field, definition, value)
@@ -75,7 +74,7 @@ class Sources:
             ) from None
 
     def raster(self, field: Field, definition: Any, value: Any) -> str:
-        if self._loaded(value) is None and self._is_for_the_engine(value):
+        if self._is_for_the_engine(value):
             return str(value)
         layer = QgsProcessingParameters.parameterAsRasterLayer(definition, value, self.context)
         if layer is None or layer.providerType() != "gdal":
@@ -109,14 +108,15 @@ class Sources:
 
     def _is_for_the_engine(self, value: Any) -> bool:
         """Whether a value is a file or an address, which is then read as the command reads it."""
-        if isinstance(value, (QgsProcessingFeatureSourceDefinition, dict)):
+        layer, project = self._loaded(value), self.context.project()
+        is_on_the_map = layer is not None and project and project.mapLayer(layer.id()) is layer
+        if is_on_the_map or not isinstance(value, (str, Path)):
             return False
         text = str(value)
         if text.lower().startswith(("osm:", "http://", "https://")):
             return True
         with suppress(OSError, ValueError):
-            path = Path(text.partition("|")[0]).resolve()
-            return path.exists() and path not in self.replaced
+            return Path(text.partition("|")[0]).exists()
         return False
 
     def _copy(self, field: Field, source: Any) -> Path:
@@ -166,6 +166,12 @@ class Sources:
 def _source_parts(layer: Any) -> dict[str, Any]:
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     return {key: value for key, value in parts.items() if value}
+
+
+def _osm_file(layer: Any) -> str | None:
+    """The file itself has the junctions, barriers and tags that its layer of lines hides."""
+    is_osm = layer.providerType() == "ogr" and layer.dataProvider().storageType() == "OSM"
+    return _source_parts(layer)["path"] if is_osm and not layer.subsetString() else None
 
 
 def _whole_file(layer: Any) -> str | None:

@@ -68,7 +68,7 @@ _HELP = {
     "profile": "The vehicle's speeds, and the values of the fields that are not set.",
     "format": "The layers' file formats.",
     "base": "A point that the route must pass. Click on the map, or type LON,LAT. "
-    "Put ; between the bases of several vehicles.",
+    "For several, use Bases from a layer.",
     "bbox": "Download the roads in a box, given as WEST,EAST,SOUTH,NORTH.",
 }
 
@@ -115,13 +115,12 @@ _ROUTE = [
     _own("route", "layer or table", "Today's route", "A line, a GPS track, or stops in order."),
     _own("stops", "layer or table", "Today's stops", "If not given, the best stops are chosen."),
 ]
-_POINTS = _own(
-    "points", "integer", "Plans to try", "How many values of beta.", hint="default 10", least=2
-)
 _NOT_IN_A_TRADEOFF = ("ZONES", "ZONE_COLUMN", "ROTA_DAYS", "MAX_WALK_MIN")
 
 
 def fields_by_algorithm() -> dict[str, list[Field]]:
+    from sqc_geo.sweep import POINTS
+
     shared = []
     for name, option in OPTIONS.items():
         shared += [_field(name, option, _default_hint(name)), *_ALTERNATIVES.get(name, [])]
@@ -130,7 +129,9 @@ def fields_by_algorithm() -> dict[str, list[Field]]:
     return {
         "plan": _ordered(shared),
         "evaluate": _ordered([*shared, *_ROUTE]),
-        "tradeoff": _ordered([*swept, _POINTS]),
+        "tradeoff": _ordered(
+            [*swept, _field("points", POINTS, "default 10") | {"label": "Plans to try"}]
+        ),
     }
 
 
