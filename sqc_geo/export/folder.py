@@ -7,11 +7,12 @@ from pathlib import Path
 from sqc_geo import progress
 from sqc_geo.export import layers, safe_folder, styles, words
 from sqc_geo.export.project import write_project
+from sqc_geo.export.replay import input_files
 from sqc_geo.export.scene import Scene
 from sqc_geo.export.text_files import write_csv, write_json, write_text
 from sqc_geo.results.outcome import Outcome
 from sqc_geo.settings import OPTIONS, Settings
-from sqc_geo.settings_file import names_a_file, to_toml
+from sqc_geo.settings_file import to_toml
 
 ALWAYS_WRITTEN = ("summary.json", "settings.toml", "map.png", "report.html", "plan.qgz")
 
@@ -25,7 +26,7 @@ def write_plan(outcome: Outcome, folder: Path, formats: Sequence[str]) -> list[P
     """Write a plan in place of any earlier one in `folder`, and return its files."""
     settings = replace(outcome.settings, format=formats)  # type: ignore[arg-type]
     check_writable(folder, settings)
-    with safe_folder.replacing(folder, spare=_input_files(settings)) as new:
+    with safe_folder.replacing(folder, spare=input_files(settings)) as new:
         progress.step("Writing the layers")
         scene = Scene.of(outcome)
         _write_gis_files(outcome, scene, new, settings.format)
@@ -79,8 +80,3 @@ def _foreseen_files(settings: Settings) -> list[str]:
     for format in settings.format:
         files += [layers.GEOPACKAGE] if format == "gpkg" else [f"{n}.{format}" for n in names]
     return files
-
-
-def _input_files(settings: Settings) -> list[Path]:
-    values = {name: getattr(settings, name) for name in OPTIONS}
-    return [Path(v.partition("|")[0]) for name, v in values.items() if names_a_file(name, v)]

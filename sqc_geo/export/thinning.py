@@ -40,14 +40,16 @@ class Dots(NamedTuple):
 
 def thin_segments(lines: Segments, cell: float) -> Segments:
     """Merge the nodes in each square of side `cell`, and drop the lines that then add nothing."""
-    group = _squares(lines.xy, cell)
+    group = _squares(lines.xy, cell).astype(np.int32)
     size = np.bincount(group)
     xy = np.column_stack([np.bincount(group, axis) / size for axis in lines.xy.T])
     merged = Segments(xy, group[lines.u], group[lines.v], lines.kind)
     merged = merged.where(merged.u != merged.v)
-    pair = np.minimum(merged.u, merged.v) * len(xy) + np.maximum(merged.u, merged.v)
-    line = pair * (int(lines.kind.max(initial=0)) + 1) + merged.kind
-    return merged.where(~pd.Series(line).duplicated().to_numpy())
+    line = merged.kind.astype(np.int64)  # one number for its kind and its two ends
+    for end in (np.minimum, np.maximum):
+        line *= len(xy)
+        line += end(merged.u, merged.v)
+    return merged.where(~pd.Series(line, copy=False).duplicated().to_numpy())
 
 
 def at_most_segments(lines: Segments, most: int, cell: float) -> Segments:

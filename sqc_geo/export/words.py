@@ -59,6 +59,13 @@ def hours(number: float | None) -> str:
     return minutes(None if number is None else number * 60)
 
 
+def interval(low: float, high: float) -> str:
+    """Return a range of hours, with enough digits to tell its ends apart."""
+    if high - low < 2 / 60:
+        return f"{low * 60:.1f} to {high * 60:.1f} min"
+    return f"{hours(low)} to {hours(high)}"
+
+
 def wait(number: float | None) -> str:
     """Return a wait given in hours, where none means that the queue never stops growing."""
     return "overloaded" if number is None else hours(number)
@@ -170,8 +177,9 @@ def _changes(before: Summary, after: Summary) -> str:
 def _walk_sentence(summary: Summary) -> str:
     total, lost = summary["people"]["total"], summary["people"]["unreachable"]
     left = f", and {count(lost)} {'is' if count(lost) == '1' else 'are'} out of reach"
+    callers = "On your route, callers" if summary["optimised"] else "Callers"
     return (
-        f"Callers walk {hours(summary['walk_hours'])} to a stop on average; "
+        f"{callers} walk {hours(summary['walk_hours'])} to a stop on average; "
         f"{share(summary['coverage']['60'])} of all {people(total)} live within an hour's walk "
         f"of care{left if lost else ''}."
     )

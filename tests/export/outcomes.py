@@ -205,6 +205,7 @@ def full(plane=ALPS):
                 "people": 900.0,
                 "places": [{"name": "Far Isle", "people": 900.0}],
                 "people_by_road": 250.0,
+                "places_by_road": [{"name": "Mohéli", "people": 250.0}],
             },
             rota={
                 "days": 2,

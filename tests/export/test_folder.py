@@ -128,6 +128,15 @@ def test_a_clash_is_found_before_the_run(name, tmp_path):
         check_writable(tmp_path, replace(PLAN.settings, format="shp"))
 
 
+def test_an_earlier_layer_that_is_now_an_input_is_not_cleared(tmp_path):
+    write_plan(PLAN, tmp_path, ["shp"])
+    plan = outcomes.simple()
+    settings = replace(plan.settings, sites=tmp_path / "stops.shp")
+    write_plan(replace(plan, settings=settings), tmp_path, ["gpkg"])
+    assert [path.name for path in tmp_path.glob("*.shp")] == ["stops.shp"]
+    assert len(read(tmp_path, "shp", "stops")) == 8
+
+
 def test_an_unknown_format_is_refused(tmp_path):
     with pytest.raises(InputError, match="--format must be one or more of gpkg"):
         write_plan(PLAN, tmp_path, ["kml"])

@@ -36,6 +36,7 @@ def test_every_kind_of_evidence_is_shown(read):
     assert "Within 1 hour of care 47% 22% 5%" in found["comparison"]
     assert "2 3.4 km 4 2,600 1.5 30 min 18 min 35%" in found["vehicles"]
     assert "cut off 900 people on foot. Another 250 people" in found["people"]
+    assert "cut off by road Place People Mohéli 250" in found["people"]
     assert "007 1,000 1 h 30 min → 30 min" in found["zones"]
     assert "28 to 112 consultations in a cycle; the teams can give about 60" in found["rota"]
     for limit in ("at most 20.0 km", "at most 4 stops", "schools.csv", "flood.gpkg", "9.45"):

@@ -35,6 +35,11 @@ def test_wording(wording, value, text):
     assert wording(value) == text
 
 
+def test_a_narrow_interval_shows_two_different_ends():
+    assert words.interval(0.28, 0.29) == "16.8 to 17.4 min"
+    assert words.interval(1, 1.25) == "1 h to 1 h 15 min"
+
+
 def test_the_terminal_gets_a_few_lines():
     assert words.terminal_lines(outcomes.summary()) == [
         "Route:        One vehicle works a route of 8.0 km, with 8 stops",
