@@ -67,10 +67,7 @@ def _places(path: Path, roads: Roads, area: Any) -> Demand:
             f"{path.name} has no cities, towns, villages or hamlets for osm:places. Try "
             "osm:buildings, a full extract, or a table or a raster as the demand."
         )
-    # The few counted places in a poorly mapped region are its largest, so they are no guide.
-    counts = places.groupby("kind")["people"].agg(["count", "size", "median"])
-    is_guide = (counts["count"] >= 5) & (counts["count"] >= counts["size"] / 2)
-    typical = TYPICAL_PEOPLE | counts["median"][is_guide].round().to_dict()
+    typical = _typical_people(places)
     places["estimated"] = places["people"].isna()
     places["people"] = places["people"].fillna(places["kind"].map(typical)).astype(float)
 
@@ -98,6 +95,13 @@ def _places(path: Path, roads: Roads, area: Any) -> Demand:
     return Demand(
         places.drop(columns=["kind", "estimated"]), left_out, used, (OSM_CREDIT,), (note,)
     )
+
+
+def _typical_people(places: pd.DataFrame) -> dict[str, float]:
+    # The few counted places in a poorly mapped region are its largest, so they are no guide.
+    counts = places.groupby("kind")["people"].agg(["count", "size", "median"])
+    is_guide = (counts["count"] >= 5) & (counts["count"] >= counts["size"] / 2)
+    return {**TYPICAL_PEOPLE, **counts["median"][is_guide].round().to_dict()}
 
 
 def _without_outlines(places: pd.DataFrame, roads: Roads) -> pd.DataFrame:

@@ -6,7 +6,7 @@ import numpy as np
 
 from sqc_geo.errors import nearest_match
 from sqc_geo.inputs.tables.numbers import is_number, read_numbers
-from sqc_geo.inputs.tables.table import Table, text
+from sqc_geo.inputs.tables.table import Table, as_written, text
 from sqc_geo.inputs.tables.vocabulary import POSSIBLE, SURE, fold, roles_of
 from sqc_geo.inputs.wording import quote, quoted
 from sqc_geo.options import flag
@@ -32,7 +32,7 @@ def candidates(table: Table, role: str) -> dict[str, int]:
     taken = {fold(text(name)) for other, name in table.reading.columns.items() if other != role}
     found = {}
     for name in table.columns:
-        rank = roles_of(table.aliases.get(name) or name.split(" (column ")[0]).get(role)
+        rank = roles_of(table.aliases.get(name) or as_written(name)).get(role)
         if rank is not None and (fold(name) not in taken or role in ("name", "id")):
             found[name] = rank
     return found

@@ -176,11 +176,9 @@ class _Reader:
     def _fit(self, x: Floats, y: Floats) -> tuple[float, float]:
         """Return the shares of points that fall by the roads, and that could be read at all."""
         readable = np.isfinite(x + y)
-        near = (
-            self.box.meets(np.column_stack([x, y, x, y])) & (np.abs(x) <= 360)
-            if self.box
-            else readable & False
-        )
+        near = np.zeros_like(readable)
+        if self.box:
+            near = self.box.meets(np.column_stack([x, y, x, y])) & (np.abs(x) <= 360)
         return float(near.mean()), float(readable.mean())
 
 

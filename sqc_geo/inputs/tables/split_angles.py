@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sqc_geo.inputs.tables.table import Table, text
+from sqc_geo.inputs.tables.table import Table, as_written, text
 from sqc_geo.inputs.tables.vocabulary import first_axis, word_set, words_of
 
 _PARTS = {
@@ -49,7 +49,7 @@ def _parts(table: Table, axis: str) -> dict[str, str]:
     found: dict[str, str] = {}
     follows = False
     for name in table.columns:
-        words = {word for word in words_of(name) if not word.isdigit()}
+        words = {word for word in words_of(as_written(name)) if not word.isdigit()}
         part = next((part for part, names in _PARTS.items() if words & names), "degrees")
         follows = first_axis(name) == axis or (follows and part != "degrees" and len(words) == 1)
         if part == "side" and not set(map(text, table.sample(name))) <= set("NSEWOnsewo"):

@@ -139,6 +139,11 @@ def unique_names(names: list[str]) -> list[str]:
     return list(found)
 
 
+def as_written(name: str) -> str:
+    """Return a column's name without the number that `unique_names` added."""
+    return name.split(" (column ")[0]
+
+
 def from_frame(frame: Any, reading: Reading, **details: Any) -> Table:
     """Return a DataFrame's columns. Its index must count the rows from 0."""
     parts = [name if isinstance(name, tuple) else (name,) for name in frame.columns]
