@@ -12,7 +12,7 @@ from .arguments import Arguments, complaint, given_values
 from .earlier import released, written_files
 from .engine import find_engine, run_engine
 from .generated import FIELDS
-from .loading import layers_in, load_on_completion
+from .loading import layers_in, load_on_completion, offer
 from .parameters import advanced, parameter
 from .sources import Sources
 
@@ -31,6 +31,7 @@ class _Algorithm(core.QgsProcessingAlgorithm):
     title: str
     about: str
     result_name: str  # of the group of layers
+    page: str  # the file to read first
     record = "plan"  # the kind of output that the engine records in the folder
 
     def name(self) -> str:
@@ -76,6 +77,7 @@ class _Algorithm(core.QgsProcessingAlgorithm):
         layers = layers_in(written_files(out, self.record))
         if context.project() and self.parameterAsBoolean(parameters, "LOAD", context):
             load_on_completion(layers, self.result_name, out, context)
+            offer(self.result_name, out / self.page)
         feedback.setProgress(100)
         return {"OUTPUT": str(out), **self.results(out, layers)}
 
@@ -113,6 +115,7 @@ class Plan(_Algorithm):
     command = "plan"
     title = "Plan a route"
     result_name = "Plan"
+    page = "report.html"
     about = (
         "Finds the route and stops for a mobile hospital or relief vehicle that keep people's "
         "walk to it and their wait for it short."
@@ -132,7 +135,8 @@ class Plan(_Algorithm):
                 core.QgsProcessingOutputVectorLayer(f"OUTPUT_{name.upper()}", name.capitalize())
                 for name in self.chained
             ),
-            core.QgsProcessingOutputHtml("REPORT", "Report"),
+            # An HTML output would end every batch in QGIS 3.22 with a Python error.
+            core.QgsProcessingOutputFile("REPORT", "Report"),
             core.QgsProcessingOutputFile("SUMMARY", "Summary (JSON)"),
             *(core.QgsProcessingOutputNumber(key.upper(), label) for key, label in self.figures),
             core.QgsProcessingOutputNumber("COVERAGE_60", "Share within an hour's walk of care"),
@@ -142,7 +146,7 @@ class Plan(_Algorithm):
         summary = json.loads((out / "summary.json").read_bytes())
         return {
             **{f"OUTPUT_{name.upper()}": layers[name] for name in self.chained if name in layers},
-            "REPORT": str(out / "report.html"),
+            "REPORT": str(out / self.page),
             "SUMMARY": str(out / "summary.json"),
             **{key.upper(): summary[key] for key, _ in self.figures},
             "COVERAGE_60": summary["coverage"]["60"],
@@ -163,6 +167,7 @@ class Tradeoff(_Algorithm):
     command = record = "tradeoff"
     title = "Trade off walking against waiting"
     result_name = "Trade-off"
+    page = "tradeoff.png"
     about = (
         "Finds plans from a parked vehicle to the longest route, and keeps those that no other "
         "beats on both the walk and the wait."
@@ -179,7 +184,7 @@ class Tradeoff(_Algorithm):
         return {
             "OUTPUT_ROUTES": layers["routes"],
             "OUTPUT_TABLE": str(out / "tradeoff.csv"),
-            "PLOT": str(out / "tradeoff.png"),
+            "PLOT": str(out / self.page),
         }
 
 

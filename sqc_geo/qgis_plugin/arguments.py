@@ -91,7 +91,7 @@ class Arguments:
             else:
                 flags += [f"{setting.flag}={text}" for text in self._texts(field, value)]
         if not values.keys() & {*_PEOPLE, "SETTINGS"}:
-            self.sources.feedback.pushInfo("No demand was chosen, so the map's places are used.")
+            self.sources.feedback.pushInfo("People are taken from the places in OpenStreetMap.")
             flags.append("--demand=osm:places")
         return flags + roads
 

@@ -6,16 +6,16 @@ An open file cannot be replaced. Its layers let go of it for the run, and then s
 from __future__ import annotations
 
 import json
-import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsDataProvider, QgsProcessingException, QgsVectorLayer, QgsWkbTypes
-from qgis.PyQt.QtCore import QCoreApplication, QObject, pyqtSignal, pyqtSlot
+from qgis.PyQt.QtCore import QCoreApplication
 
+from .main_thread import on_main_thread
 from .sources import file_of
 
 SECONDS_TO_CLOSE = 5
@@ -36,15 +36,19 @@ def released(files: set[Path], project: Any) -> Iterator[None]:
     if not files or project is None:
         yield
         return
-    sources = _on_main_thread(lambda: _detach(files, project))
-    is_rewritten = False
+    sources = on_main_thread(lambda: _detach(files, project))
+    if sources:
+        _wait_until_closed(files)
+    before = _stamps(files)
     try:
-        if sources:
-            _wait_until_closed(files)
         yield
-        is_rewritten = True
     finally:
-        _on_main_thread(lambda: _attach(sources, project, is_rewritten))
+        is_rewritten = _stamps(files) != before  # even a cancelled run may have got that far
+        on_main_thread(lambda: _attach(sources, project, is_rewritten))
+
+
+def _stamps(files: set[Path]) -> dict[Path, int]:
+    return {path: path.stat().st_mtime_ns for path in files if path.exists()}
 
 
 def _detach(files: set[Path], project: Any) -> dict[str, str]:
@@ -91,33 +95,3 @@ def _wait_until_closed(files: set[Path]) -> None:
     while any(Path(f"{path}-wal").exists() for path in files) and time.monotonic() < deadline:
         QCoreApplication.processEvents()
         time.sleep(0.05)
-
-
-class _Errand(QObject):
-    asked = pyqtSignal()
-
-    def __init__(self, work: Callable[[], Any]) -> None:
-        super().__init__()
-        self.work, self.done = work, threading.Event()
-        self.result: Any = None
-        self.error: Exception | None = None
-
-    @pyqtSlot()
-    def run(self) -> None:
-        try:
-            self.result = self.work()
-        except Exception as error:
-            self.error = error
-        self.done.set()
-
-
-def _on_main_thread(work: Callable[[], Any]) -> Any:
-    """Only the main thread may change a project, and a dialog runs its algorithm on another."""
-    errand = _Errand(work)
-    errand.moveToThread(QCoreApplication.instance().thread())
-    errand.asked.connect(errand.run)
-    errand.asked.emit()
-    errand.done.wait()
-    if errand.error:
-        raise errand.error
-    return errand.result

@@ -17,7 +17,6 @@ from qgis.core import QgsProcessingException
 from qgis.PyQt.QtCore import QCoreApplication
 
 from .generated import COMMAND, VERSION, in_dialog_words
-from .sources import Cancelled
 
 POLL_SECONDS = 0.1
 SECONDS_TO_CLEAN_UP = 2
@@ -62,8 +61,13 @@ def run_engine(command: list[str], feedback: Any) -> None:
             f"The engine stopped unexpectedly, with status {status}. If nothing above says why, "
             "it may have run out of memory: try a smaller area."
         )
-    for line in results:
-        feedback.pushInfo(line)
+    for line in results:  # in a fixed-width font, and with the spaces that line up its columns
+        feedback.pushCommandInfo(re.sub(r"^ +| {2,}", lambda gap: "\xa0" * len(gap[0]), line))
+
+
+def stop_if_cancelled(feedback: Any) -> None:
+    if feedback.isCanceled():
+        raise QgsProcessingException("Cancelled.")  # a subclass would be shown as a traceback
 
 
 class _Log:
@@ -131,8 +135,7 @@ def _run(
         while process.poll() is None or any(r.is_alive() for r in readers) or not lines.empty():
             # Batch mode and qgis_process run on the main thread, where Cancel waits its turn.
             QCoreApplication.processEvents()
-            if feedback.isCanceled():
-                raise Cancelled
+            stop_if_cancelled(feedback)
             with suppress(queue.Empty):
                 take, line = lines.get(timeout=POLL_SECONDS)
                 take(line)

@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import sqlite3
 from contextlib import closing
+from html import escape
 from pathlib import Path
 from typing import Any
 
+from qgis import utils
 from qgis.core import (
+    Qgis,
     QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,
     QgsProcessingUtils,
 )
 
 from .generated import LAYER_ORDER
+from .main_thread import on_main_thread
 from .sources import file_of
 
+SECONDS_ON_OFFER = 60
 _FOLDER, _RANK = "sqc-geo/folder", "sqc-geo/rank"
 _placers: list[Any] = []  # QGIS keeps no reference to the Python half of a post-processor
 
@@ -46,6 +51,17 @@ def load_on_completion(layers: dict[str, str], title: str, out: Path, context: A
         details.forceName = True
         details.setPostProcessor(_placers[-1])
         context.addLayerToLoadOnCompletion(source, details)
+
+
+def offer(title: str, page: Path) -> None:
+    """Link to a run's report or plot above the map, if there is a map."""
+    links = " or ".join(
+        f'<a href="{escape(path.as_uri())}">{words}</a>'
+        for path, words in ((page, page.name), (page.parent, "its folder"))
+    )
+    message = (title, f"Open {links}.", Qgis.MessageLevel.Success, SECONDS_ON_OFFER)
+    if utils.iface is not None:
+        on_main_thread(lambda: utils.iface.messageBar().pushMessage(*message))
 
 
 def _identity(file: Path | None, source: str) -> tuple[Any, ...]:

@@ -62,8 +62,10 @@ def _of_kind(field: Field, label: str) -> Any:
         parent = _COLUMN_PARENTS.get(name, "DEMAND")
         return core.QgsProcessingParameterField(name, label, None, parent, optional=True)
     if field.choices:
+        # QGIS 3.22's dialog refuses its own value if several choices are stored by name.
+        several = kind == "choices"
         return core.QgsProcessingParameterEnum(
-            name, label, field.choices, kind == "choices", optional=True, usesStaticStrings=True
+            name, label, field.choices, several, optional=True, usesStaticStrings=not several
         )
     return _PLAIN_KINDS[kind](name, label, optional=True)
 

@@ -26,15 +26,11 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from .engine import stop_if_cancelled
 from .generated import Field
 
 _LAYER_FILES = (".gpkg", ".shp", ".geojson", ".fgb")
 _TABLE_FILES = (".csv", ".tsv", ".txt", ".xlsx")
-
-
-class Cancelled(QgsProcessingException):
-    def __init__(self) -> None:
-        super().__init__("Cancelled.")
 
 
 def features(source: Any) -> Any:
@@ -95,10 +91,16 @@ class Sources:
         return source
 
     def discard(self) -> None:
-        """Remove what this run has added to the output folder."""
+        """Remove this run's copies, unless it got so far that its settings name them."""
+        settings = b""
+        with suppress(OSError):
+            settings = self.folder.with_name("settings.toml").read_bytes()
         for path in reversed(self.created):
             with suppress(OSError):
-                path.rmdir() if path.is_dir() else path.unlink()
+                if path.is_dir():
+                    path.rmdir()  # only an empty folder goes
+                elif path.name.encode() not in settings:
+                    path.unlink()
 
     def _loaded(self, value: Any) -> Any:
         """Return the open layer that a value names, if it names the whole of one."""
@@ -152,8 +154,7 @@ class Sources:
             if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
                 raise OSError(writer.errorMessage())
             for feature in features(source):
-                if self.feedback.isCanceled():
-                    raise Cancelled
+                stop_if_cancelled(self.feedback)
                 if not writer.addFeature(feature):
                     raise OSError(writer.errorMessage())
                 digest.update(repr(feature.attributes()).encode())

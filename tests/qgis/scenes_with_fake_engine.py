@@ -140,7 +140,7 @@ def cancelled():
     watch.start(50)
     values = {**FILES, "OUTPUT": str(HOME / "cancelled")}
     _, ok = algorithm("plan").run(values, core.QgsProcessingContext(), feedback)
-    return {"ok": ok, "pid": int(pid.read_text())}
+    return {"ok": ok, "pid": int(pid.read_text()), **feedback.said}
 
 
 play(fields, untouched, every_setting, layers, osm_lines, raster, bases, mistakes, moods, cancelled)

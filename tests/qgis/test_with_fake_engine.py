@@ -182,7 +182,7 @@ def test_a_crash_is_reported(seen):
 
 
 def test_cancel_ends_an_engine_that_neither_speaks_nor_listens(seen):
-    assert not seen["cancelled"]["ok"]
+    assert (seen["cancelled"]["ok"], seen["cancelled"]["error"]) == (False, ["Cancelled."])
     with pytest.raises(ProcessLookupError):
         os.kill(seen["cancelled"]["pid"], 0)
 
