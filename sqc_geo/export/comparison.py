@@ -169,6 +169,7 @@ def _key(used: Sequence[Settings]) -> list[list[legend.Entry]]:
     plan = [
         legend.Entry("line", colour, "Route, in a colour for each vehicle"),
         legend.Entry("pin", colour, "Stop"),
+        legend.CONTEXT["walks"],
     ]
     for layer, entry in reversed(legend.CONTEXT.items()):
         if any(getattr(settings, "base" if layer == "bases" else layer, None) for settings in used):

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import traceback
 from queue import SimpleQueue
 from threading import Thread
 from typing import BinaryIO
@@ -27,6 +28,10 @@ def _listen(requests: BinaryIO, jobs: SimpleQueue[Job]) -> None:
     try:
         while True:
             jobs.put(pickle.load(requests))
+    except (EOFError, pickle.UnpicklingError):
+        pass  # the study has ended
+    except Exception:
+        traceback.print_exc()
     finally:
         os._exit(0)  # even in the middle of a plan: nobody is left to take it
 

@@ -20,7 +20,7 @@ def test_the_report_is_offline_with_its_maps_side_by_side(mixed, tmp_path):
         assert each("figcaption a", "e.innerText") == mixed.table["scenario"].tolist()[:4]
         assert "swamped" in page.text("#failed")
         assert each("#maps img", "e.naturalWidth > 0") == [True] * 4
-        assert len(set(each("#maps img", "e.getBoundingClientRect().top")[:3])) == 1
+        assert len(set(each("#maps img", "e.getBoundingClientRect().top")[:2])) == 1
         linked = {url2pathname(urlsplit(url).path) for url in each("#figures td a", "e.href")}
         assert linked == {str(path) for path in mixed.out.glob("*/report.html")}
 

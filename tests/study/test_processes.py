@@ -57,7 +57,8 @@ def test_a_scenario_that_kills_every_worker_fails(tmp_path, monkeypatch):
     assert table["error"].str.contains("was killed").tolist() == [True] * 3
 
 
-def test_a_killed_script_leaves_no_worker_and_resumes(tmp_path):
+def test_a_killed_script_leaves_no_worker_and_resumes(tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
     study = write_study(tmp_path, "grid.seed = [1, 2, 3, 4]")
     (tmp_path / "script.py").write_text(SCRIPT)
     command = [sys.executable, tmp_path / "script.py", study, tmp_path / "out"]
