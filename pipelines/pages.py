@@ -1,0 +1,118 @@
+"""Run the case studies afresh, and rewrite the tables and maps of their pages in docs/cases.
+
+Run: python pipelines/pages.py [NAME ...]
+"""
+
+import os
+import re
+import runpy
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from PIL import Image
+
+from sqc_geo.export import words
+
+HERE = Path(__file__).resolve().parent
+PAGES = HERE.parent / "docs" / "cases"
+MAP_SIZE = (1125, 765)
+NEED_DATA = ("comoros", "djibouti")
+
+COLUMNS: dict[str, tuple[str, Any]] = {
+    "scenario": ("Scenario", str),
+    "vehicles": ("Vehicles", str),
+    "route_km": ("Route", words.km),
+    "stops": ("Stops", words.count),
+    "walk_hours": ("Mean walk", words.hours),
+    "simulated_wait_hours": ("Mean wait, simulated", words.hours),
+    "utilisation": ("Busiest vehicle", words.share),
+    "coverage_30": ("Within 30 min", words.share),
+    "coverage_60": ("Within 1 h", words.share),
+    "coverage_120": ("Within 2 h", words.share),
+    "people_unreachable": ("Out of reach", words.count),
+    "people_cut_off_by_road": ("People no truck can reach", words.count),
+}
+BASICS = ("route_km", "stops", "walk_hours", "simulated_wait_hours")
+# For each page, the scenario on its map and the columns of its table.
+CASES = {
+    "liechtenstein": (
+        "two vehicles, max_km=none",
+        ("scenario", *BASICS, "utilisation", "coverage_60"),
+    ),
+    "nauru": (
+        "cut in three places",
+        ("scenario", *BASICS, "coverage_30", "people_cut_off_by_road"),
+    ),
+    "coquimbo": ("vehicles=2", ("vehicles", *BASICS, "utilisation", "coverage_30", "coverage_60")),
+    "comoros": ("vehicles=2", ("vehicles", *BASICS, "coverage_60", "coverage_120")),
+    "djibouti": ("and Obock", ("vehicles", *BASICS, "coverage_120", "people_unreachable")),
+}
+
+
+def renew(name: str, pages: Path = PAGES) -> None:
+    shown, columns = CASES[name]
+    page = pages / f"{name}.md"
+    with TemporaryDirectory() as out:
+        results = _run_script(name, out)
+        table = results["table"]
+        folder = table.set_index("scenario").loc[shown, "folder"]
+        _shrink(Path(out, folder, "map.png"), page.with_suffix(".png"))
+    text = _filled(page.read_text(encoding="utf-8"), "table", _comparison(table, columns))
+    if "gaps" in results:
+        # The mark keeps a position in order after a name that runs from right to left.
+        gaps = results["gaps"].rename(lambda place: place.replace(" (", "&lrm; ("))
+        rows = [(place, words.count(round(people, -2))) for place, people in gaps.items()]
+        text = _filled(text, "gaps", _markdown(("Around", "People over 2 h from a clinic"), rows))
+    page.write_text(text, encoding="utf-8", newline="\n")
+
+
+def _run_script(name: str, out: str) -> dict[str, Any]:
+    """Run a case study as a user does, and return its variables."""
+    own, sys.argv = sys.argv, [name, out]
+    try:
+        return runpy.run_path(str(HERE / f"{name}.py"))
+    finally:
+        sys.argv = own
+
+
+def _shrink(picture: Path, path: Path) -> None:
+    with Image.open(picture) as whole:
+        small = whole.convert("RGB").resize(MAP_SIZE, Image.Resampling.HAMMING)
+    small.quantize(256, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+
+
+def _comparison(table: Any, columns: Sequence[str]) -> str:
+    rows = [[COLUMNS[c][1](row[c]) for c in columns] for row in table.to_dict("records")]
+    first = table.iloc[0]
+    if first["coverage_before_120"]:
+        before = {c: first.get(c.replace("coverage", "coverage_before")) for c in columns[1:]}
+        cells = [words.share(v) if "coverage" in c else words.NOTHING for c, v in before.items()]
+        rows.insert(0, ["Fixed clinics alone", *cells])
+    note = f"Shares are of all {words.people(first['people_total'])}, by their walk to care."
+    return f"{_markdown([COLUMNS[c][0] for c in columns], rows)}\n\n{note}"
+
+
+def _markdown(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    rule = ["---", *["---:"] * (len(headings) - 1)]
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in (headings, rule, *rows))
+
+
+def _filled(text: str, marker: str, content: str) -> str:
+    between = rf"(?<=<!-- {marker} -->\n).*(?=<!-- end {marker} -->)"
+    text, found = re.subn(between, lambda _: f"\n{content}\n\n", text, flags=re.DOTALL)
+    if not found:
+        sys.exit(f"The page has no <!-- {marker} --> and <!-- end {marker} --> lines.")
+    return text
+
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - CASES.keys():
+        sys.exit(f"There is no case study {min(unknown)}. Choose from {', '.join(CASES)}.")
+    for case in sys.argv[1:] or CASES:
+        if case in NEED_DATA and not os.environ.get("SQC_GEO_DATA"):
+            print(f"SQC_GEO_DATA is not set, so {case}.md is left as it is.")
+        else:
+            renew(case)
