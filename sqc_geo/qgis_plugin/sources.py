@@ -61,6 +61,10 @@ class Sources:
             if whole:
                 return whole
         source = self.open(field, definition, value)
+        if source.featureCount() == 0:
+            raise QgsProcessingException(
+                f"“{field.label}” has no features. Check its filter and its selection, or clear it."
+            )
         try:
             return str(self._copy(field, source))
         except OSError as error:

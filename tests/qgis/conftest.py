@@ -1,4 +1,5 @@
 import json
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -48,6 +49,12 @@ class Qgis:
             encoding="utf-8",
             timeout=900,  # the first run compiles the search
         )
+
+
+@pytest.fixture(scope="session")
+def data(data, tmp_path_factory):
+    """A copy, because QGIS changes the header of every GeoPackage that it opens."""
+    return shutil.copytree(data, tmp_path_factory.mktemp("regions") / "data")
 
 
 @pytest.fixture(scope="session")

@@ -113,7 +113,9 @@ def bases():
 
 
 def mistakes():
+    unselected = core.QgsProcessingFeatureSourceDefinition(stored("none.gpkg").id(), True)
     return {
+        "empty selection": plan(DEMAND=unselected),
         "no roads": plan(ROADS=None),
         "no demand": plan(DEMAND=None),
         "both roads": plan(OSM_FILE="a.osm.pbf"),

@@ -46,6 +46,10 @@ def reruns():
     for name, change in changes.items():
         seen[name] = run(algorithm("plan"), {**values, **change, "OUTPUT": str(HOME / "Nauru")})
         seen[name]["legend"] = legend()
+    (stops,) = project.mapLayersByName("stops")
+    stops.startEditing()
+    seen["editing"] = run(algorithm("plan"), {**values, "OUTPUT": str(HOME / "Nauru")})
+    stops.rollBack()
     return seen
 
 

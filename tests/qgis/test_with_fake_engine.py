@@ -152,6 +152,7 @@ def test_bases_arrive_in_degrees_from_a_project_in_metres(seen, way):
         ("no demand", "Say where people live"),
         ("both roads", "Keep one"),
         ("no such layer", "neither a file nor a layer of this project: nothing"),
+        ("empty selection", "Check its filter and its selection"),
         ("base", "must be a point"),
         ("switch", "must be yes or no"),
     ],

@@ -73,6 +73,12 @@ def test_a_rerun_refreshes_the_layers_on_the_map(seen):
     assert after[0]["features"] == 3
 
 
+def test_a_rerun_does_not_replace_a_layer_that_is_being_edited(seen):
+    assert (
+        "stops of the earlier run in this folder is being" in seen["reruns"]["editing"]["error"][0]
+    )
+
+
 def test_settings_name_a_copy_of_a_scratch_layer_that_lasts(seen):
     demand = settings(seen["reruns"]["second"]["results"]["OUTPUT"])["demand"]
     assert Path(demand).parent.name == "inputs"
