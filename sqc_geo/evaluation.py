@@ -38,11 +38,12 @@ class EvaluatedPlan(Plan):
     """A plan that remembers the route and stops that it was made from."""
 
     given: dict[str, Source]
+    given_files: list[Path]
 
     def save(self, out: File, *, formats: Sequence[str] | None = None) -> list[Path]:
         """Write a plan's folder, with settings that replay the evaluation."""
-        settings = replace(self.settings, format=formats or self.settings.format)  # type: ignore[arg-type]
-        spare = input_files(settings) + [f for s in self.given.values() for f in files_of(s)]
+        settings = self.settings if formats is None else replace(self.settings, format=formats)  # type: ignore[arg-type]
+        spare = input_files(settings) + self.given_files
         with safe_folder.replacing(Path(out), spare=spare) as new, TemporaryDirectory(dir=new) as d:
             files = [f.replace(new / f.name) for f in write_plan(self, Path(d), settings.format)]
             write_settings(settings, new, "evaluate", self.given)
@@ -84,7 +85,8 @@ def make_evaluation(settings: Settings, route: Source, stops: Source) -> Plan:
     warnings += [*matched.warnings, *_doubling(mission.task, routes), *failures]
     outcome = described(mission, routes, settings, "evaluated", rivals, matched.names)
     outcome.summary["warnings"][:0] = warnings
-    return EvaluatedPlan(**vars(outcome), given={"route": route, "stops": stops})
+    given, files = {"route": route, "stops": stops}, files_of(route) + files_of(stops)
+    return EvaluatedPlan(**vars(outcome), given=given, given_files=files)
 
 
 def _check_fleet(count: int, settings: Settings) -> Iterator[str]:
@@ -153,9 +155,9 @@ def _stopping_everywhere(task: Task, routes: Routes) -> Iterator[Route]:
         route = Route.along(path, task.can_stop & (turn == whose))
         turn[path] += 1
         if not len(route.stops):
-            allowed = "of the --sites" if task.limits.sites_only else "road where it may stop"
+            allowed = "none of the --sites" if task.limits.sites_only else "no place to stop"
             raise InfeasibleError(
-                f"The route of vehicle {number} passes no place {allowed}. Give its --stops."
+                f"The route of vehicle {number} passes {allowed}. Give its --stops."
             )
         yield route
 

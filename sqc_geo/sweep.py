@@ -67,7 +67,15 @@ def sweep(settings: Settings, points: int) -> Curve:
     routes = pd.concat(lines, ignore_index=True).merge(table[ROUTE_FIELDS], on="plan")
     settings = replace(settings, **region.inputs.roads.origin)
     credits = dict.fromkeys((*region.inputs.roads.credits, *region.inputs.demand.credits))
-    return Curve(table, routes, settings, points, list(credits), list(region.warnings))
+    warnings = [*region.warnings, *_out_of_reach(mission, kept[0].routes, settings)]
+    return Curve(table, routes, settings, points, list(credits), warnings)
+
+
+def _out_of_reach(mission: Mission, routes: Routes, settings: Settings) -> list[str]:
+    callers = service_of(mission, routes, settings).callers
+    lost = callers.people[callers.status == "unreachable"].sum()
+    warning = f"People whom none of these plans can reach are not in the mean walk: {lost:,.0f}."
+    return [warning] if lost >= 0.5 else []
 
 
 def _solve(mission: Mission, settings: Settings, beta: float, tried: Sequence[_Point]) -> _Point:

@@ -17,10 +17,12 @@ from sqc_geo.arrays import Floats, Ints
 from sqc_geo.network.streets import Streets
 
 LEAST_NOISE_M = 10.0  # maps and receivers are rarely better
+MOST_NOISE_M = 100.0  # a match that misses by more points to missing roads, not to noise
 ON_THE_ROAD_M = 0.5
 TRACED_NOISE_M = 1e-4
 PULL = 0.25  # a point draws the path up a side road only from beyond noise / PULL
 PINNED = 30.0  # how much harder the points at the ends and at true turns pull
+OFF_THE_LINE = 4.0  # in leeways: beyond it all roads are alike, and a detour is simply short
 ORDINARY_KMH = 30.0  # faster roads count as a little shorter, and slower ones as longer
 
 
@@ -87,13 +89,14 @@ def match(piece: Piece, trace: Trace) -> Ints:
     for _ in range(4):
         path, at, reach = _connected(piece, trace, pull, noise, reach)
         missed = np.hypot(*(piece.streets.xy[path[at]] - trace.xy).T)
+        turns = 1 + np.flatnonzero(path[2:] == path[:-2])
         # In a town some road is always near, so only a match shows how noisy the line is.
-        if trace.traced or _spread(missed) < 1.15 * noise:
+        seen = min(_spread(np.where(np.isin(at, turns), trace.offset, missed)), MOST_NOISE_M)
+        if trace.traced or seen < 1.15 * noise:
             break
-        noise = _spread(missed)
+        noise = seen
 
     # Driving costs, so the path turns short of where the line does. Draw it out to there.
-    turns = 1 + np.flatnonzero(path[2:] == path[:-2])
     for turn in turns:
         pull[np.argmax(missed * (at == turn))] = PINNED
     return _connected(piece, trace, pull, noise, reach)[0] if len(turns) else path
@@ -142,7 +145,9 @@ def _links(
     leeway = ON_THE_ROAD_M if trace.traced else np.maximum(3 * noise, _lengths(xy) / 3)[leg]
     aside = _distance_to_legs((streets.xy[u] + streets.xy[v]) / 2, xy[leg], xy[leg + 1])
     slowness = np.sqrt(ORDINARY_KMH / streets.drive_kmh[edge]).clip(0.7, 2)
-    driving = 1000 * streets.km[edge] * slowness * (1 + (aside / leeway) ** 2)
+    driving = (
+        1000 * streets.km[edge] * slowness * (1 + (aside / leeway).clip(max=OFF_THE_LINE) ** 2)
+    )
 
     def missing(state: Ints, point: Any) -> Any:
         squared = ((streets.xy[states[state] % n] - xy[point]) ** 2).sum(axis=1)

@@ -4,7 +4,7 @@ Lines are matched as if nothing were closed, so that one which crosses a closure
 rather than quietly led around it.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from itertools import pairwise
@@ -18,18 +18,26 @@ from scipy.spatial import KDTree
 from sqc_geo.arrays import Floats, Ints
 from sqc_geo.errors import InputError
 from sqc_geo.inputs.driven import Driven, Run
-from sqc_geo.inputs.wording import counted, listed, quote
+from sqc_geo.inputs.wording import counted
 from sqc_geo.network.matching import ON_THE_ROAD_M, Piece, Trace, match
 from sqc_geo.network.matching_lines import chained, spikes
+from sqc_geo.network.matching_stops import (
+    REACH_M,
+    WORTH_A_WARNING_M,
+    called,
+    each_stop_once,
+    names_of,
+    positions_on,
+    stoppable,
+    through_stops,
+    where,
+    xy_of,
+)
 from sqc_geo.network.region import VEHICLE_REACH_KM, Region
 from sqc_geo.network.snapping import MAJOR, fraction_along, standing
 from sqc_geo.network.streets import Streets
-from sqc_geo.routing.score import edges_of, running
-from sqc_geo.routing.task import NONE, Route, Routes
-from sqc_geo.routing.walks import walks_to, way_back
+from sqc_geo.routing.task import Route, Routes
 
-REACH_M = 1000 * VEHICLE_REACH_KM
-WORTH_A_WARNING_M = 200.0
 FRAGMENT_M = 100.0  # how much nearer a loose scrap of road must be than the main network
 STEP_M = 20.0  # the vertices offered to a line are at most this far apart
 SAME_SPOT_M = 0.005
@@ -62,18 +70,13 @@ def match_routes(region: Region, driven: Driven) -> Matched:
         own = label[streets.u] == label[old.streets.u[old.edges[0]]]
         edges = np.flatnonzero(own & (streets.drive_kmh > 0))
         if trace is None:
-            routes.append(_through_stops(region, edges, stops))
+            routes.append(through_stops(region, edges, stops))
         else:
             path = match(Piece.of(streets, edges), trace)
             warnings += _strayed(streets, path, trace)
-            routes.append(Route(path, _positions(region, path, stops)))
-    names = _names(streets, routes, [course.stops for course in courses], warnings)
-    return Matched(region, _each_stop_once(routes), names, warnings)
-
-
-def where(streets: Streets, xy: Floats) -> str:
-    lon, lat = streets.plane.to_degrees(np.reshape(xy, (1, 2)))[0]
-    return f"{lon:.5f},{lat:.5f}"
+            routes.append(Route(path, positions_on(region, path, stops)))
+    names = names_of(streets, routes, [course.stops for course in courses], warnings)
+    return Matched(region, each_stop_once(routes), names, warnings)
 
 
 def _courses(streets: Streets, driven: Driven, warnings: list[str]) -> Iterator[_Course]:
@@ -91,7 +94,7 @@ def _courses(streets: Streets, driven: Driven, warnings: list[str]) -> Iterator[
         return metres + FRAGMENT_M * (metres > ON_THE_ROAD_M and not is_major[piece.edges[0]])
 
     for run in driven.runs:
-        xy = _line(streets, run, driven.in_order, warnings) if run.parts else _xy(run.stops)
+        xy = _line(streets, run, driven.in_order, warnings) if run.parts else xy_of(run.stops)
         sample = xy[:: 1 + len(xy) // 200]
         near = dict.fromkeys(
             np.bincount(label[r.nearest(sample)[0]]).argmax() for r in (major, roads)
@@ -128,7 +131,7 @@ def _check_reach(roads: Piece, xy: Floats, offset: Floats, run: Run) -> None:
     worst, streets = int(offset.argmax()), roads.streets
     what = f"The route at {where(streets, xy[worst])}"
     if not run.parts:
-        what = f"The stop {_called(streets, run.stops, worst)}"
+        what = f"The stop {called(streets, run.stops, worst)}"
     if (metres := roads.nearest(xy[[worst]])[1][0]) > REACH_M:
         raise InputError(
             f"{what} is {metres / 1000:,.1f} km from any road that the vehicle can use. Move it to "
@@ -151,15 +154,15 @@ def _cuts(course: _Course) -> Iterator[tuple[Ints, Floats]]:
         apart = np.minimum(fraction, 1 - fraction) * 1000 * streets.km[edges] > SAME_SPOT_M
         return edges[apart], fraction[apart]
 
-    points = shapely.points(_xy(stops))
+    points = shapely.points(xy_of(stops))
     if trace is None:
-        stoppable = Piece.of(streets, _stoppable(streets, piece.edges))
-        yield closest(stoppable.nearest(_xy(stops))[0], _xy(stops))
+        allowed = Piece.of(streets, stoppable(streets, piece.edges))
+        yield closest(allowed.nearest(xy_of(stops))[0], xy_of(stops))
         return
     if len(stops):
         aside = shapely.distance(points, shapely.linestrings(trace.xy)).clip(max=REACH_M)
         stop, edges = piece.around(points, aside + (0.1 if trace.traced else WORTH_A_WARNING_M))
-        yield closest(edges, _xy(stops)[stop])
+        yield closest(edges, xy_of(stops)[stop])
     exact = trace.xy if trace.traced else trace.xy[[0, -1]]
     yield closest(piece.nearest(exact)[0], exact)
     if not trace.traced:
@@ -183,62 +186,6 @@ def _with_vertices(region: Region, edges: Ints, fractions: Floats) -> Region:
     )
 
 
-def _through_stops(region: Region, edges: Ints, stops: pd.DataFrame) -> Route:
-    """Join stops in their order by the quickest open roads."""
-    streets, graph = region.open_streets, region.graph
-    edges = _stoppable(streets, edges)
-    options = np.union1d(streets.u[edges], streets.v[edges])
-    vertices = options[KDTree(streets.xy[options]).query(_xy(stops))[1]]
-    path, positions = [vertices[:1]], [0]
-    for number, (here, there) in enumerate(pairwise(vertices)):
-        ways = walks_to(graph, [there], graph.drive)
-        if ways.stop[here] == NONE:
-            raise InputError(
-                f"The closures leave no road from the stop {_called(streets, stops, number)} to "
-                f"the stop {_called(streets, stops, number + 1)}. Move or remove one of them, or "
-                "ease --closed or --impassable."
-            )
-        path.append(way_back(graph, ways, here)[1:])
-        positions.append(positions[-1] + len(path[-1]))
-    route = Route(np.concatenate(path), np.array(positions))
-    _check_open(region, route.path)
-    return route
-
-
-def _positions(region: Region, path: Ints, stops: pd.DataFrame) -> Ints:
-    """Put each stop at the nearest point of a path: on its first pass, unless `km` says which."""
-    _check_open(region, path)
-    if stops.empty:
-        return np.empty(0, np.int64)
-    streets = region.streets
-    allowed = streets.touching(streets.can_stop & (streets.drive_kmh > 0))
-    options = np.unique(path[allowed[path]] if allowed[path].any() else path)
-    metres, nearest = KDTree(streets.xy[options]).query(_xy(stops))
-    if metres.max() > REACH_M:
-        raise InputError(
-            f"The stop {_called(streets, stops, metres.argmax())} is {metres.max() / 1000:,.1f} km "
-            "from anywhere on its route that a vehicle may stop. Move or remove the stop, or draw "
-            "the route out to it."
-        )
-    km, positions = running(region.graph, path, region.graph.length), []
-    for vertex, wanted in zip(options[nearest], stops.km.fillna(0), strict=True):
-        passes = np.flatnonzero(path == vertex)
-        positions.append(passes[np.abs(km[passes] - wanted).argmin()])
-    return np.array(positions)
-
-
-def _check_open(region: Region, path: Ints) -> None:
-    streets, graph = region.streets, region.graph
-    shut = ~streets.touching(streets.drive_kmh > 0)[path]
-    shut[:-1] |= np.isinf(np.append(graph.drive, np.inf)[edges_of(graph, path)])
-    if shut.any():
-        raise InputError(
-            f"The route meets a closure at {where(streets, streets.xy[path[shut.argmax()]])}. Draw "
-            "it around that, give its stops alone to have them joined by open roads, or ease "
-            "--closed or --impassable."
-        )
-
-
 def _strayed(streets: Streets, path: Ints, trace: Trace) -> Iterator[str]:
     """Warn where the match and the line part ways, which a missing road usually causes."""
     on_roads = streets.xy[path]
@@ -256,51 +203,3 @@ def _strayed(streets: Streets, path: Ints, trace: Trace) -> Iterator[str]:
             f"{added.max() / 1000:.1f} km from your line. If that is not the way, add points to "
             "the line, or check the map for a missing road."
         )
-
-
-def _names(
-    streets: Streets, routes: Sequence[Route], given: Sequence[pd.DataFrame], warnings: list[str]
-) -> dict[int, str]:
-    """Name the stops' vertices, and warn of stops that were moved or merged."""
-    stops = pd.concat(given, ignore_index=True)
-    vertices = np.concatenate([route.stop_vertices for route in routes])
-    moved = np.hypot(*(streets.xy[vertices] - _xy(stops)).T)
-    if far := [i for i in np.argsort(-moved) if moved[i] > WORTH_A_WARNING_M]:
-        each = (f"{_called(streets, stops, i)} by {moved[i]:,.0f} m" for i in far)
-        warnings.append(f"Stops were moved onto the route: {listed(each)}.")
-    if len(again := np.flatnonzero(pd.Series(vertices).duplicated())):
-        each = (_called(streets, stops, i) for i in again)
-        warnings.append(
-            "A place is one stop, of the first vehicle to call there, however often it is given: "
-            f"{listed(each)}."
-        )
-    named = stops.name[stops.name != ""]
-    return {int(v): " / ".join(own.unique()) for v, own in named.groupby(vertices[named.index])}
-
-
-def _each_stop_once(routes: Sequence[Route]) -> Routes:
-    taken, kept = np.empty(0, np.int64), []
-    for number, (path, stops) in enumerate(routes, 1):
-        firsts = np.sort(stops[np.unique(path[stops], return_index=True)[1]])
-        own = firsts[~np.isin(path[firsts], taken)]
-        if len(stops) and not len(own):
-            raise InputError(
-                f"Vehicle {number} stops only where others do, and each stop has one vehicle. "
-                "Share the stops out among them."
-            )
-        taken = np.append(taken, path[own])
-        kept.append(Route(path.astype(np.int32), own))
-    return tuple(kept)
-
-
-def _stoppable(streets: Streets, edges: Ints) -> Ints:
-    return edges[streets.can_stop[edges]] if streets.can_stop[edges].any() else edges
-
-
-def _called(streets: Streets, stops: pd.DataFrame, row: int | np.integer) -> str:
-    name = stops.name.iloc[row]
-    return f"{quote(name) + ' ' if name else ''}at {where(streets, _xy(stops)[row])}"
-
-
-def _xy(stops: pd.DataFrame) -> Floats:
-    return np.asarray(stops[["x", "y"]], np.float64)

@@ -9,16 +9,15 @@ import pandas as pd
 
 from sqc_geo.arrays import Floats, Ints
 from sqc_geo.errors import InfeasibleError
-from sqc_geo.network.region import Region
+from sqc_geo.network.region import VEHICLE_REACH_KM, Region
 from sqc_geo.results.rota_days import SLACK, Round, fair_days, fewest_days
 from sqc_geo.results.service import Service
-from sqc_geo.routing.score import running
-from sqc_geo.routing.task import NONE
 from sqc_geo.routing.walks import walks_to
 from sqc_geo.settings import OPTIONS, Settings
 
 DAYS_IN_A_YEAR = 365
 LONG_MOVE_MIN = 60
+MOMENT_MIN = 0.01  # a drive of a few metres is not rounded up to a minute
 
 
 class Rota(NamedTuple):
@@ -32,7 +31,10 @@ def rota_of(
 ) -> Rota:
     """Plan a cycle of `days` working days for the rows of the `stops` layer."""
     own_stops = [own for _, own in stops.groupby("vehicle")]
-    rounds = [_round(region, service, own, settings) for own in own_stops]
+    rounds = [
+        _round(region, service.stops.loc[own.index], own.people.to_numpy(), settings)
+        for own in own_stops
+    ]
     for work, own in zip(rounds, own_stops, strict=True):
         _check_each_stop(work, own)
     _check_days(rounds, days)
@@ -65,40 +67,39 @@ def rota_of(
 def timetable(work: Round, day: Ints) -> Ints:
     """Return a day's arrivals and departures as two rows, in whole minutes from its start.
 
-    Running totals are rounded, not each leg, so that the errors never add up.
+    Each drive is rounded up. In a day too full for that, the running total is rounded down.
     """
-    driven = work.from_base(day[0]) + work.clock[day] - work.clock[day[0]]
-    driven = np.round(driven).astype(np.int64)
-    home = math.ceil(work.from_base(day[-1]) - SLACK)
-    spare = max(work.day - driven[-1] - home - len(day) * work.visit, 0)
+    legs = np.r_[work.from_base[day[0]], np.diff(work.clock[day]), work.from_base[day[-1]]]
+    for_driving = work.day - len(day) * work.visit
+    driven = np.cumsum(np.ceil(legs - MOMENT_MIN)).astype(np.int64)
+    if driven[-1] > for_driving:
+        driven = np.append(np.cumsum(legs[:-1]).astype(np.int64), for_driving)
+    driven, spare = driven[:-1], for_driving - driven[-1]
     people = work.people[day] if work.people[day].any() else np.ones(len(day))
     extra = np.round(spare * np.append(0, np.cumsum(people)) / people.sum()).astype(np.int64)
     on_site = extra + work.visit * np.arange(len(day) + 1)
     return np.stack([driven + on_site[:-1], driven + on_site[1:]])
 
 
-def _round(region: Region, service: Service, own: pd.DataFrame, settings: Settings) -> Round:
-    vehicle = int(own.vehicle.iloc[0])
-    work = Round(
-        clock=60 * service.stops.clock[own.index].to_numpy(),
-        people=own.people.to_numpy(),
+def _round(region: Region, stops: pd.DataFrame, people: Floats, settings: Settings) -> Round:
+    vehicle, from_base = int(stops.vehicle.iloc[0]), np.zeros(len(stops))
+    if has_base := vehicle <= len(region.bases):
+        graph, base = region.graph, region.bases.iloc[vehicle - 1]
+        from_base = walks_to(graph, [base.vertex], graph.drive).time[stops.vertex]
+        # An optimised route passes its base, but a user's own need not.
+        if base.offroad_km > VEHICLE_REACH_KM or np.isinf(from_base).any():
+            raise InfeasibleError(
+                f"No open road leads from the base at {base.lon},{base.lat} to the route, so the "
+                "rota's days cannot start there. Move --base, or leave it out."
+            )
+    return Round(
+        clock=60 * stops.clock.to_numpy(),
+        from_base=60 * from_base,
+        people=people,
         visit=max(math.ceil(60 * settings.service_hours - SLACK), 1),
         day=math.floor(60 * settings.hours_per_day + SLACK),
+        has_base=has_base,
     )
-    if vehicle > len(region.bases):
-        return work
-    # An optimised route passes its base, but a user's own need not.
-    graph, path = region.graph, service.routes[vehicle - 1].path
-    base = region.bases.iloc[vehicle - 1]
-    ways = walks_to(graph, path, graph.drive)
-    if base.vertex == NONE or ways.stop[base.vertex] == NONE:
-        raise InfeasibleError(
-            f"No open road leads from the base at {base.lon},{base.lat} to the route, so the "
-            "rota's days cannot start there. Move --base, or leave it out."
-        )
-    passes: Floats = 60 * running(graph, path, graph.drive)[path == ways.stop[base.vertex]]
-    central = passes[np.abs(passes - (work.clock[0] + work.clock[-1]) / 2).argmin()]
-    return work._replace(base=float(central), approach=60 * float(ways.time[base.vertex]))
 
 
 def _check_each_stop(work: Round, own: pd.DataFrame) -> None:
@@ -138,7 +139,7 @@ def _long_moves(work: Round, cycle: Sequence[Ints], vehicle: int) -> list[str]:
         abs(work.clock[day[0]] - work.clock[cycle[number - 1][-1]])
         for number, day in enumerate(cycle)
     )
-    if work.base is not None or longest <= LONG_MOVE_MIN:
+    if work.has_base or longest <= LONG_MOVE_MIN:
         return []
     return [
         f"In the rota, vehicle {vehicle} drives up to {longest / 60:.1f} hours from one day's last "

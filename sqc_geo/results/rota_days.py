@@ -1,7 +1,7 @@
 """Share one vehicle's stops among the days of a cycle. Times are in minutes.
 
-With a base, a day is a round trip from it to any stops. Without one, the team works along the
-route in order, and a day runs from its first stop to its last.
+A day follows the route from its first stop to its last. With a base, it also takes the quickest
+roads out and back. Without one, the team works along the route in order.
 """
 
 from typing import Any, NamedTuple
@@ -17,24 +17,21 @@ class Round(NamedTuple):
     """One vehicle's stops in driving order, and the rules of its day."""
 
     clock: Floats  # the drive from the start of the route to each stop
+    from_base: Floats  # the quickest drive to each stop; zeros without a base
     people: Floats
     visit: int  # the shortest
     day: int
-    base: float | None = None  # where on `clock` the base is, or the road from it joins
-    approach: float = 0.0  # the drive from the base to there
-
-    def from_base(self, stops: Any) -> Any:
-        return 0.0 if self.base is None else self.approach + np.abs(self.clock[stops] - self.base)
+    has_base: bool
 
     def spare(self, first: Any, last: Any, visits: Any) -> Any:
         """Return what driving and the shortest visits leave of a day between two stops."""
-        drive = self.from_base(first) + self.clock[last] - self.clock[first] + self.from_base(last)
+        drive = self.from_base[first] + self.clock[last] - self.clock[first] + self.from_base[last]
         return self.day - drive - visits * self.visit + SLACK
 
 
 def fewest_days(work: Round) -> list[Ints]:
     """Return the stops of each day of a shortest cycle. Every stop must fit in a day alone."""
-    return _in_order(work) if work.base is None else _from_both_ends(work, work.base)
+    return _from_both_ends(work) if work.has_base else _in_order(work)
 
 
 def fair_days(work: Round, days: int) -> list[Ints]:
@@ -49,37 +46,49 @@ def fair_days(work: Round, days: int) -> list[Ints]:
     return [day for day, count in zip(packed, times, strict=True) for _ in range(int(count))]
 
 
+def _longest_runs(work: Round) -> Ints:
+    """Return how many neighbouring stops fit in a day that ends with each stop."""
+    runs = np.zeros(len(work.clock), np.int64)
+    for visits in range(1, min(len(runs), work.day // work.visit) + 1):
+        last = np.arange(visits - 1, len(runs))
+        runs[last[work.spare(last - visits + 1, last, visits) >= 0]] = visits
+    return runs
+
+
 def _in_order(work: Round) -> list[Ints]:
-    days, left = [], np.arange(len(work.clock))
-    while len(left):
-        fitting = int((work.spare(left[0], left, left - left[0] + 1) >= 0).sum())
-        days.append(left[:fitting])
-        left = left[fitting:]
+    days, left, runs = list[Ints](), len(work.clock), _longest_runs(work)
+    while left:
+        days.insert(0, np.arange(left - runs[left - 1], left))
+        left -= len(days[0])
     return days
 
 
-def _from_both_ends(work: Round, base: float) -> list[Ints]:
-    """Search breadth first over days that take the furthest stops left on either side of the base.
+def _from_both_ends(work: Round) -> list[Ints]:
+    """Search breadth first over days that take stops from either end of those left, or both.
 
-    Any cycle can be rearranged into such days without lengthening one beyond the limit. After
-    each day, `done[i]` is the most stops served at the far end given `i` at the near end.
+    Where the route is the quickest way from the base, any cycle can be rearranged into such days.
+    After each day, `done[i]` is the most stops served at the far end given `i` at the near end.
     """
-    count, near = len(work.clock), int((work.clock < base).sum())
-    far = count - near
-    done, steps = np.append(0, np.full(near, -1)), []
-    while done[near] < far:
-        after, source = done.copy(), np.arange(near + 1)
-        for i in np.flatnonzero(done >= 0).tolist():
-            taken, last = np.arange(near - i + 1), max(count - 1 - done[i], 0)
-            first = np.where(taken > 0, min(i, count - 1), last)
-            others = np.clip(work.spare(first, last, taken) // work.visit, 0, far - done[i])
-            fits = (taken == 0) | (work.spare(first, first, taken) >= 0)
-            better = fits & (done[i] + others > after[i:])
-            after[i:][better], source[i:][better] = done[i] + others[better], i
+    count, runs = len(work.clock), _longest_runs(work)
+    done, steps = np.append(0, np.full(count, -1)), []
+    while not (finished := done + np.arange(count + 1) >= count)[done >= 0].any():
+        after, source = done.copy(), np.arange(count + 1)
+        for taken in range(runs.max() + 1):
+            first = np.flatnonzero((done >= 0) & (done + np.arange(count + 1) + taken <= count))
+            last = count - 1 - done[first]
+            others = runs[last]
+            if taken:
+                fits = runs[first + taken - 1] >= taken
+                first, last = first[fits], last[fits]
+                others = np.maximum(work.spare(first, last, taken) // work.visit, 0)
+            served = np.minimum(done[first] + others, count - first - taken)
+            better = served > after[first + taken]
+            after[first[better] + taken] = served[better]
+            source[first[better] + taken] = first[better]
         steps.append((done, after, source))
         done = after
 
-    days, i = [], near
+    days, i = [], np.flatnonzero(finished & (done >= 0))[0]
     for before, after, source in reversed(steps):
         start = source[i]
         days.append(np.r_[start:i, count - after[i] : count - before[start]])
