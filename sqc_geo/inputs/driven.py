@@ -1,5 +1,6 @@
 """A route that is already driven: lines, a GPX file, stops in order, or a plan of our own."""
 
+import os
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ from sqc_geo.inputs.tables.vocabulary import word_set, words_of
 from sqc_geo.inputs.tidy import Roads
 from sqc_geo.inputs.wording import listed, quote
 
+_MANY_FIXES, _BETWEEN_FIXES_M = 100, 200.0
 _ORDER_WORDS = word_set("order seq sequence ordre orden ordem reihenfolge")
 _OUR_ROUTE_FIELDS = {"vehicle", "length_km", "drive_min"}
 _OUR_STOP_FIELDS = {"stop_id", "vehicle", "km"}
@@ -56,7 +58,13 @@ def read_driven(route: Any, stops: Any, roads: Roads) -> Driven:
     if (kind == 2).any():
         raise InputError(f"{describe(route, '--route')} holds polygons. Give lines or points.")
     lines, points = found[kind == 1], found[kind == 0]
-    if stops is None:
+    if stops is None and lines.empty and _are_fixes(points):
+        lines, stops, in_order = points, points.iloc[:0], True
+        warnings.append(
+            f"The route's {len(points):,} points are so close together that they were taken as a "
+            "GPS track. If they are stops, give the same file as --stops too."
+        )
+    elif stops is None:
         stops = points
         if points.empty and lines.ours.any():
             warnings.append(
@@ -80,12 +88,13 @@ def _sources(source: Any, flag: str = "--route") -> tuple[Any, Any, bool]:
     if not is_file(source):
         return source, None, False
     parts = parse_source(source)
-    folder = Path(parts.location)
-    if (folder / "plan.gpkg").is_file():
-        return _sources(folder / "plan.gpkg", flag)
-    for suffix in ("geojson", "shp"):
-        if (folder / f"route.{suffix}").is_file() and (folder / f"stops.{suffix}").is_file():
-            return folder / f"route.{suffix}", folder / f"stops.{suffix}", False
+    if os.path.isdir(folder := os.path.expanduser(parts.location)):  # noqa: PTH111, PTH112 (pathlib raises on odd names)
+        if (package := Path(folder, "plan.gpkg")).is_file():
+            return _sources(package, flag)
+        for suffix in ("geojson", "shp"):
+            route, stops = Path(folder, f"route.{suffix}"), Path(folder, f"stops.{suffix}")
+            if route.is_file() and stops.is_file():
+                return route, stops, False
 
     names = layer_names(source, flag)
     is_gpx = {"tracks", "routes", "waypoints"} <= set(names)
@@ -105,6 +114,14 @@ def _sources(source: Any, flag: str = "--route") -> tuple[Any, Any, bool]:
     if len(drawn) != 1:
         return source, None, False
     return layer(drawn[0]), layer("stops") if "stops" in names else None, False
+
+
+def _are_fixes(points: pd.DataFrame) -> bool:
+    """Tell a receiver's log from a list of stops."""
+    if len(points) < _MANY_FIXES or points.km.notna().all():
+        return False
+    steps = np.diff(shapely.get_coordinates(points["shape"].to_numpy()), axis=0)
+    return bool(np.median(np.hypot(*steps.T)) < _BETWEEN_FIXES_M)
 
 
 def _is_empty(source: Any) -> bool:

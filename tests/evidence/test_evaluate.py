@@ -195,6 +195,13 @@ def test_a_table_of_stops_follows_its_order_column(tmp_path):
     assert evaluated(tmp_path / "stops.csv").stops.name.tolist() == ["A", "Fork", "C"]
 
 
+def test_a_log_of_fixes_is_a_track_unless_given_as_stops_too():
+    fixes = [lonlat(x / 10, 0.003) for x in range(121)]
+    plan = evaluated(fixes)
+    assert (plan.summary["stops"], warned(plan, "GPS track")) == (3, True)
+    assert evaluated(fixes, stops=fixes).summary["stops"] == 121
+
+
 def test_stops_may_be_a_list_of_positions():
     assert evaluated([lonlat(12, 0), lonlat(0, 0)]).stops.name.tolist() == ["C", "A"]
 
