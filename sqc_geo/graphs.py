@@ -16,7 +16,7 @@ class Converted(NamedTuple):
     graph: Graph
     calls: Calls
     nodes: list[Hashable]
-    index: dict[Hashable, int]
+    vertex_of: dict[Hashable, int]
 
 
 def from_networkx(source: nx.Graph, server_speed: float, customer_speed: float) -> Converted:

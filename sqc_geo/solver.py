@@ -220,7 +220,7 @@ def _by_the_paper(
 
 def _vertex(given: Converted, node: Hashable) -> int:
     try:
-        return given.index[node]
+        return given.vertex_of[node]
     except (KeyError, TypeError):
         raise InputError(f"{node!r} is not a node of the graph. Name one that is.") from None
 
@@ -228,8 +228,9 @@ def _vertex(given: Converted, node: Hashable) -> int:
 def _core(given: Converted, task: Task, path: Ints, *, exact: bool) -> Core:
     now = score(task, (Route(path, np.arange(len(path))),))
     nodes = [given.nodes[vertex] for vertex in path.tolist()]
-    figures = (now.objective, now.length, now.walk, now.drive, now.wait, now.utilisation)
-    return Core(nodes, *map(float, figures), exact=exact)  # type: ignore[misc]
+    return Core(
+        nodes, now.objective, now.length, now.walk, now.drive, now.wait, now.utilisation, exact
+    )
 
 
 def _why_no_path(task: Task) -> str:

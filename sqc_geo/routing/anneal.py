@@ -99,7 +99,7 @@ def _run(
         if not size or not fit(task, fleet, bench, size, move, heat.pinned, dice):
             continue
         _repair_walks(task, state, move.vehicle, bench)
-        finder.work[0] += state.changes.count[0] + size // 4
+        finder.work[0] += state.changes.size[0] + size // 4
         more_walking = per_walk * _shift_load(task.calls, state, 1.0)
         then = _route_costs(task, state, move.vehicle, total_rate)
         temperature = heat.hot * cooling ** min(finder.work[0] / heat.work, 1.0)
@@ -131,7 +131,7 @@ def _draw(
             vehicle = max(fleet.vehicle_at[state.walks.stop[caller]], 0)
     path = bench.other[: append(fleet.path[vehicle, : fleet.size[vehicle]], bench.other, 0)]
     finder.work[0] += len(path) // 8
-    stop = fleet.stops[vehicle, below(dice, fleet.count[vehicle])]
+    stop = fleet.stops[vehicle, below(dice, fleet.n_stops[vehicle])]
     if pinned or (rationed and draw > 0.7):
         return append(path, bench.path, 0), _move_a_stop(path, vehicle, stop, dice)
 
@@ -176,13 +176,13 @@ def _move_a_stop(path: Ints, vehicle: int, stop: int, dice: Dice) -> Move:
 @inner
 def _repair_walks(task: Task, state: _State, vehicle: int, bench: Bench) -> None:
     fleet, opened, closed = state.fleet, 0, 0
-    proposed = fleet.stops[PROPOSAL, : fleet.count[PROPOSAL]]
+    proposed = fleet.stops[PROPOSAL, : fleet.n_stops[PROPOSAL]]
     for stop in proposed:
         bench.marked[stop] = True
         if fleet.vehicle_at[stop] == NONE:
             bench.path[opened] = stop
             opened += 1
-    for stop in fleet.stops[vehicle, : fleet.count[vehicle]]:
+    for stop in fleet.stops[vehicle, : fleet.n_stops[vehicle]]:
         if not bench.marked[stop]:
             bench.other[closed] = stop
             closed += 1
@@ -202,7 +202,7 @@ def _repair_walks(task: Task, state: _State, vehicle: int, bench: Bench) -> None
 def _shift_load(calls: Calls, state: _State, sign: float) -> float:
     """Move the repaired callers' load to their new stops, or back. Return Σ rate × added walk."""
     walks, before, load, added = state.walks, state.changes.before, state.load, 0.0
-    for i in range(state.changes.count[0]):
+    for i in range(state.changes.size[0]):
         vertex = state.changes.vertex[i]
         if calls.rate[vertex] > 0:
             added += calls.rate[vertex] * (walks.time[vertex] - before.time[i])
@@ -219,7 +219,7 @@ def _route_costs(task: Task, state: _State, proposer: int, total_rate: float) ->
     fleet, costs, total = state.fleet, task.costs, 0.0
     for vehicle in range(len(task.bases)):
         row = PROPOSAL if vehicle == proposer else vehicle
-        count = fleet.count[row]
+        count = fleet.n_stops[row]
         rate, _, drive, wait, busy = queue_at(
             fleet.stops[row, :count], fleet.clock[row, :count], state.load
         )
@@ -232,8 +232,8 @@ def _route_costs(task: Task, state: _State, proposer: int, total_rate: float) ->
 
 @inner
 def _adopt(fleet: Fleet, vehicle: int) -> None:
-    for stop in fleet.stops[vehicle, : fleet.count[vehicle]]:
+    for stop in fleet.stops[vehicle, : fleet.n_stops[vehicle]]:
         fleet.vehicle_at[stop] = NONE
     copy_row(fleet, PROPOSAL, fleet, vehicle)
-    for stop in fleet.stops[vehicle, : fleet.count[vehicle]]:
+    for stop in fleet.stops[vehicle, : fleet.n_stops[vehicle]]:
         fleet.vehicle_at[stop] = vehicle

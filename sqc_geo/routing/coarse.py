@@ -18,14 +18,14 @@ from sqc_geo.routing.task import NONE, Route, Routes, Task
 class Coarse(NamedTuple):
     task: Task
     original: Ints  # each coarse vertex's number in the full graph
-    index: Ints  # each full vertex's coarse number, or NONE
+    renumbered: Ints  # each full vertex's coarse number, or NONE
     chains: Chains  # one for each coarse edge
 
     def shrink(self, routes: Routes) -> Routes:
         """Carry over routes whose ends were pinned."""
         shrunk = []
         for route in routes:
-            path = self.index[route.path]
+            path = self.renumbered[route.path]
             path = path[path != NONE].astype(np.int32)
             stops = np.isin(self.original[path], route.stop_vertices)
             shrunk.append(Route(path, np.flatnonzero(stops)))
@@ -92,7 +92,8 @@ def _parting_vertices(chains: Chains, n: int) -> Ints:
     _, pair, count = np.unique(pairs, return_inverse=True, return_counts=True)
     doubled, loop = (count[pair] > 1) & (u != v), u == v
     middles = (first[doubled] + last[doubled]) // 2
-    return chains.vertex[np.concatenate([middles, first[loop] + 1, last[loop] - 1])]
+    parting: Ints = chains.vertex[np.concatenate([middles, first[loop] + 1, last[loop] - 1])]
+    return parting
 
 
 def _shared_between_ends(calls: Floats, chains: Chains, walk: Floats, keep: Bools) -> Floats:

@@ -30,3 +30,9 @@ def below(dice: Dice, n: int) -> int:
 def any_scale(dice: Dice, n: int) -> int:
     """Return a whole number from 0 to `n`, as often in the units as in the tens or hundreds."""
     return int(math.exp(chance(dice) * math.log(n + 2.0))) - 1
+
+
+@inner
+def some_scale(dice: Dice, n: int) -> int:
+    """Return `n`, or more often far less: a large move costs as much as many small ones."""
+    return n if chance(dice) < 0.3 else min(n, 4 + any_scale(dice, n))

@@ -22,12 +22,17 @@ def nearest_by_road(graph: Graph, finder: Finder, path: Ints, target: int) -> in
 
 @inner
 def end_at(graph: Graph, finder: Finder, path: Ints, keep: int, target: int, out: Ints) -> int:
-    """Keep the path up to position `keep`, then drive to the target."""
+    """Keep the path up to position `keep`, then drive to a target that is not on that part."""
     cast(finder, path[:keep], BARRED)
-    finder.role[path[keep]] = GOAL
-    found = find(graph, finder, target, 1, len(finder.role))
+    finder.role[target] = GOAL
+    found = find(graph, finder, path[keep], 1, len(finder.role))
     cast(finder, path, OPEN)
-    return 0 if found == NONE else trace(finder, found, out, append(path[:keep], out, 0))
+    finder.role[target] = OPEN
+    if found == NONE:
+        return 0
+    size = trace(finder, found, out, append(path[:keep], out, 0))
+    reverse(out[keep:size])
+    return size
 
 
 @inner

@@ -49,7 +49,7 @@ def fit(
         return False
     _measure(task, path, bench)
     first, last = _window(task, bench, size, at_base, dice)
-    count = _choose_stops(task, fleet, bench, first, last, move)
+    count = _choose_stops(task, fleet, bench, first, last, move, dice)
     while count > task.limits.max_stops:
         count = _drop_one(bench, count, move.wish, dice)
     if not count:
@@ -60,7 +60,7 @@ def fit(
             first, last = min(first, at_base), max(last, at_base)
     fleet.size[PROPOSAL] = append(path[first : last + 1], fleet.path[PROPOSAL], 0)
     fleet.length[PROPOSAL] = bench.km[last] - bench.km[first]
-    fleet.count[PROPOSAL] = count
+    fleet.n_stops[PROPOSAL] = count
     for i in range(count):
         fleet.stops[PROPOSAL, i] = path[bench.chosen[i]]
         fleet.clock[PROPOSAL, i] = bench.clock[bench.chosen[i]]
@@ -93,18 +93,25 @@ def _window(task: Task, bench: Bench, size: int, at_base: int, dice: Dice) -> tu
 
 
 @inner
-def _choose_stops(task: Task, fleet: Fleet, bench: Bench, first: int, last: int, move: Move) -> int:
+def _choose_stops(
+    task: Task, fleet: Fleet, bench: Bench, first: int, last: int, move: Move, dice: Dice
+) -> int:
     """Keep the vehicle's stops that are still on the path and far enough apart; add the wish."""
     path, km, spacing = bench.path, bench.km, task.limits.spacing - SLACK_KM
     everywhere = task.limits.spacing == 0 and task.limits.max_stops == NO_LIMIT
     wish_at = NONE if everywhere else position_of(path[first : last + 1], move.wish)
     if wish_at != NONE:
         wish_at += first
+    # A wish pushes its neighbours out, so now and then offer other stops around it.
+    around = 3 * spacing if wish_at != NONE and chance(dice) < 0.3 else 0.0
     count = 0
     for i in range(first, last + 1):
         vertex = path[i]
         holder = fleet.vehicle_at[vertex]
-        wanted = holder == move.vehicle or (holder == NONE and (everywhere or i == wish_at))
+        offered = everywhere or i == wish_at
+        if not offered and abs(km[i] - km[wish_at]) < around:
+            offered = chance(dice) < 0.5
+        wanted = holder == move.vehicle or (holder == NONE and offered)
         if not wanted or not task.can_stop[vertex] or vertex == move.drop or bench.marked[vertex]:
             continue
         if wish_at != NONE and i != wish_at and abs(km[i] - km[wish_at]) < spacing:

@@ -18,7 +18,7 @@ class Fleet(NamedTuple):
     size: Ints  # how much of each row of `path` is in use
     stops: Ints  # vertices
     clock: Floats  # the driving time to each stop
-    count: Ints  # how much of each row of `stops` and `clock` is in use
+    n_stops: Ints  # how much of each row of `stops` and `clock` is in use
     length: Floats
     vehicle_at: Ints  # for each vertex, the vehicle that stops there, or NONE
 
@@ -44,7 +44,7 @@ class Fleet(NamedTuple):
         routes = []
         for row in range(len(self.size) - 1):
             stops_here = np.zeros(len(self.vehicle_at), np.bool_)
-            stops_here[self.stops[row, : self.count[row]]] = True
+            stops_here[self.stops[row, : self.n_stops[row]]] = True
             routes.append(
                 Route.along(self.path[row, : self.size[row]].astype(np.int32), stops_here)
             )
@@ -54,7 +54,7 @@ class Fleet(NamedTuple):
 @inner
 def copy_row(source: Fleet, row: int, target: Fleet, to: int) -> None:
     target.size[to] = append(source.path[row, : source.size[row]], target.path[to], 0)
-    target.count[to] = append(source.stops[row, : source.count[row]], target.stops[to], 0)
-    for i in range(source.count[row]):
+    target.n_stops[to] = append(source.stops[row, : source.n_stops[row]], target.stops[to], 0)
+    for i in range(source.n_stops[row]):
         target.clock[to, i] = source.clock[row, i]
     target.length[to] = source.length[row]

@@ -1,4 +1,4 @@
-"""Share a fleet among the separate pieces of a network. Reaching people comes first."""
+"""The separate pieces of a network, each a task of its own."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,8 +10,6 @@ from sqc_geo.core.model import Graph
 from sqc_geo.routing.score import score
 from sqc_geo.routing.search import EFFORTS, Effort, search
 from sqc_geo.routing.task import NONE, Limits, Route, Routes, Task
-
-MOST_VEHICLES = 100
 
 
 class Island(NamedTuple):
@@ -26,9 +24,13 @@ class Island(NamedTuple):
         """The utilisation of the busiest vehicle when parked, which driving only adds to."""
         return score(self.task, self.parked).utilisation if self.parked else np.inf
 
-    def with_vehicles(self, count: int, seed: int) -> "Island":
+    def task_for(self, count: int) -> Task:
         based = self.task.bases[self.task.bases != NONE]
-        task = self.task._replace(bases=np.append(based, np.full(count - len(based), NONE)))
+        return self.task._replace(bases=np.append(based, np.full(count - len(based), NONE)))
+
+    def with_vehicles(self, count: int, seed: int) -> "Island":
+        """Return the island with that many vehicles, parked."""
+        task = self.task_for(count)
         standing = Limits(max_length=0.0, max_stops=1, sites_only=task.limits.sites_only)
         at_rest = task._replace(limits=standing, bases=np.full(count, NONE))
         return Island(task, self.vertices, search(at_rest, "best", EFFORTS["glance"], seed))
@@ -54,20 +56,6 @@ def islands_of(task: Task, people: Floats) -> list[Island]:
     order = np.lexsort((-calls, -np.bincount(piece, people), ~based))
     chosen = order[servable[order]][: len(task.bases)]
     return [_island(task, np.flatnonzero(piece == label)) for label in chosen]
-
-
-def deploy(islands: Sequence[Island], vehicles: int, seed: int) -> list[Island] | None:
-    """Give out every vehicle. Return None if the first island, or one with a base, overloads."""
-    spare = vehicles - sum(len(island.task.bases) for island in islands)
-    served: list[Island] = []
-    for island in islands:
-        own = len(island.task.bases)
-        if stable := island.made_stable(own + spare, seed):
-            served.append(stable)
-            spare -= len(stable.task.bases) - own
-        elif own or not served:
-            return None
-    return _given_spares(served, spare, seed)
 
 
 def route_all(
@@ -111,39 +99,3 @@ def _island(task: Task, vertices: Ints) -> Island:
         bases=bases[bases != NONE],
     )
     return Island(own, vertices, None)
-
-
-def _weighed(islands: list[Island]) -> list[Island]:
-    """Price each island's hours by its share of the calls, so that the objectives add up."""
-    total = sum(island.task.calls.rate.sum() for island in islands)
-    return [
-        island._replace(task=task._replace(costs=task.costs._replace(alpha2=alpha2)))
-        for island in islands
-        for task in [island.task]
-        for alpha2 in [float(task.costs.alpha2 * task.calls.rate.sum() / total)]
-    ]
-
-
-def _given_spares(islands: list[Island], spare: int, seed: int) -> list[Island]:
-    """Send each spare vehicle where a short search says that it saves most."""
-    islands = _weighed(islands)
-    counts = [len(island.task.bases) for island in islands]
-    costs: dict[tuple[int, int], float] = {}
-
-    def cost(number: int, count: int) -> float:
-        if (number, count) not in costs:
-            task = islands[number].task
-            task = task._replace(bases=np.append(task.bases, [NONE] * count)[:count])
-            routes = search(task, "best", EFFORTS["glance"], seed)
-            costs[number, count] = min(score(task, routes).objective, 1e12) if routes else np.inf
-        return costs[number, count]
-
-    for _ in range(spare):
-        if len(islands) == 1:
-            counts[0] += 1
-        else:
-            counts[np.argmin([cost(i, n + 1) - cost(i, n) for i, n in enumerate(counts)])] += 1
-    return [
-        island if count == len(island.task.bases) else island.with_vehicles(count, seed)
-        for island, count in zip(islands, counts, strict=True)
-    ]

@@ -6,7 +6,7 @@ from sqc_geo.arrays import Ints
 from sqc_geo.core.compiled import inner
 from sqc_geo.core.model import Graph
 from sqc_geo.routing import edits
-from sqc_geo.routing.dice import Dice, any_scale, below, chance
+from sqc_geo.routing.dice import Dice, any_scale, below, chance, some_scale
 from sqc_geo.routing.links import Finder
 from sqc_geo.routing.task import NONE
 
@@ -42,13 +42,19 @@ def lead_through(
     The stretch replaced is of any scale, since a ring road needs a very long one. Given `stops`,
     it often runs from stop to stop, because between them only the quickest road is of use.
     """
-    size = len(path)
-    near = edits.nearest_by_road(graph, finder, path, target) if size > 1 else 0
-    if near == NONE or chance(dice) < 0.02 + 0.5 * (size == 1):
+    size, near = len(path), edits.position_of(path, target)
+    if near == NONE:
+        draw = chance(dice)
+        if draw < 0.2:  # the best way there may start far from the nearest part of the route
+            near = size - 1 if draw < 0.16 else below(dice, size)
+        elif size > 1:
+            near = edits.nearest_by_road(graph, finder, path, target)
+    if near == NONE or chance(dice) < 0.005:
         out[0] = target
         return 1
-    i = max(near - any_scale(dice, size), 0)
-    j = near + any_scale(dice, 2 * size)
+    scale = some_scale(dice, size)
+    i = max(near - any_scale(dice, scale), 0)
+    j = near + any_scale(dice, 2 * scale)
     if len(stops) and chance(dice) < 0.7:
         i, j = _widen_to_stops(path, stops, i, j, target)
     if j >= size or (i == j and j == size - 1):
@@ -67,12 +73,12 @@ def reshape(
     if size == 1:
         return 0
     if draw < 0.45:
-        return edits.append(path[: size - 1 - any_scale(dice, size - 2)], out, 0)
-    if draw < 0.6:
+        return edits.append(path[: size - 1 - any_scale(dice, some_scale(dice, size - 2))], out, 0)
+    if draw < 0.53:
         keep = size - any_scale(dice, size - 2) * (chance(dice) < 0.5)
         return edits.loop_back(graph, finder, path[:keep], dice, out)
     i = below(dice, size - 1)
-    j = min(i + 1 + any_scale(dice, size // 2 + 2), size - 1)
+    j = min(i + 1 + any_scale(dice, some_scale(dice, size // 2 + 2)), size - 1)
     if len(stops) and chance(dice) < 0.7:
         i, j = _widen_to_stops(path, stops, i, j, NONE)
         return edits.bypass(graph, finder, path, i, min(j, size - 1), i, out)

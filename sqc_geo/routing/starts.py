@@ -49,4 +49,4 @@ def spread(task: Task, routes: Routes, rounds: int) -> Routes:
     for vehicle in range(len(routes)):
         tree = grown(task.graph, routes[vehicle].path, cost)
         routes = solved_on(task, tree, routes, score(task, routes), vehicle)
-    return regrown(task, routes, rounds)[0]
+    return regrown(task, routes, rounds, boldly=True)[0]

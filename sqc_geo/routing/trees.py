@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from sqc_geo.arrays import Bools, Floats, Ints
 from sqc_geo.core.exact import best_path
 from sqc_geo.core.model import Calls, Costs, Graph
-from sqc_geo.routing.score import Score, edges_of, score
+from sqc_geo.routing.score import Score, edges_of, running, score
 from sqc_geo.routing.task import NONE, Route, Routes, Task, free_to_stop, replaced
 from sqc_geo.routing.walks import walks_to
 
@@ -72,17 +72,40 @@ def solved_on(task: Task, tree: Ints, routes: Routes, now: Score, vehicle: int) 
     return replaced(routes, vehicle, Route.along(path, free).trimmed(base))
 
 
-def regrown(task: Task, routes: Routes, rounds: int) -> tuple[Routes, Score]:
-    """Solve on the trees grown from each route in turn, while the network's score improves."""
+def on_fixed_tree(task: Task, routes: Routes, method: str) -> Routes:
+    """Solve each vehicle on one tree, and share the callers again, until that stops helping."""
+    alone = len(routes) == 1
+    tree = fixed_tree(task.graph, task.calls, method, int(task.bases[0]) if alone else NONE)
+
+    def solved(routes: Routes) -> Routes:
+        for vehicle in range(len(routes)):
+            routes = solved_on(task, tree, routes, score(task, routes), vehicle)
+        return routes
+
+    routes = solved(routes)
+    while not alone and score(task, again := solved(routes)).beats(score(task, routes)):
+        routes = again
+    return routes
+
+
+def regrown(
+    task: Task, routes: Routes, rounds: int, *, boldly: bool = False
+) -> tuple[Routes, Score]:
+    """Solve on the trees grown from each route in turn, while the network's score improves.
+
+    `boldly` adds a tree grown from the route's ends alone. It finds the long way round to a
+    region whose nearest road joins the route in the middle.
+    """
     graph, now = task.graph, score(task, routes)
-    costs = (roads_first(graph), graph.walk)
+    by_road = roads_first(graph)
     for _ in range(rounds):
         before = now
         for vehicle in range(len(routes)):
-            for cost in costs:
-                tree = grown(graph, routes[vehicle].path, cost)
+            for cost in (None, by_road, graph.walk)[not boldly :]:
+                path = routes[vehicle].path
+                tree = grown(graph, path, _from_the_ends(graph, path) if cost is None else cost)
                 tried = solved_on(task, tree, routes, now, vehicle)
-                if np.array_equal(tried[vehicle].path, routes[vehicle].path):
+                if np.array_equal(tried[vehicle].path, path):
                     continue
                 then = score(task, tried)
                 if then.beats(now) or too_short(task, routes) > too_short(task, tried):
@@ -95,6 +118,15 @@ def regrown(task: Task, routes: Routes, rounds: int) -> tuple[Routes, Score]:
 def too_short(task: Task, routes: Routes) -> bool:
     """Whether a route has yet to reach the number of edges asked for."""
     return any(len(route.path) <= task.limits.n_edges for route in routes)
+
+
+def _from_the_ends(graph: Graph, path: Ints) -> Floats:
+    """Return driving times with a toll for leaving the middle of the path."""
+    clock = running(graph, path, graph.drive)
+    middle = np.zeros(graph.n, np.bool_)
+    middle[path] = abs(clock - clock[-1] / 2) < 0.4 * clock[-1]
+    tolled: Floats = roads_first(graph) + clock[-1] * (middle[graph.u] | middle[graph.v])
+    return tolled
 
 
 def _minimum_tree(graph: Graph, cost: Floats) -> Ints:

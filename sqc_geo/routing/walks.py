@@ -33,7 +33,7 @@ class Changes(NamedTuple):
     vertex: Ints
     before: Walks  # in the order of `vertex`
     noted: Bools
-    count: Ints  # one number
+    size: Ints  # one number
 
     @classmethod
     def empty(cls, n: int) -> Self:
@@ -62,7 +62,7 @@ def flows(graph: Graph, walks: Walks, people: Floats) -> Floats:
     walking = np.flatnonzero(walks.via != NONE)
     onward = np.full(graph.n, NONE)
     onward[walking] = graph.u[walks.via[walking]] ^ graph.v[walks.via[walking]] ^ walking
-    passing, carried = people.astype(np.float64), np.zeros(len(graph.u))
+    passing, carried = people.copy(), np.zeros(len(graph.u))
     _pass_on(onward, np.bincount(onward[walking], minlength=graph.n), passing)
     carried[walks.via[walking]] = passing[walking]
     return carried
@@ -86,13 +86,13 @@ def repair(
     """Open and close some stops, visiting only the vertices whose walks change."""
     for stop in closed:
         _forget_callers(graph, walks, stop, changes)
-    forgotten = changes.count[0]
+    forgotten = changes.size[0]
     for i in range(forgotten):
         _ask_neighbours(graph, walks, changes.vertex[i])
     for stop in opened:
         _note(changes, walks, stop)
         walks.time[stop], walks.stop[stop], walks.via[stop] = 0.0, stop, NONE
-    for i in range(changes.count[0]):
+    for i in range(changes.size[0]):
         vertex = changes.vertex[i]
         if walks.stop[vertex] != NONE:
             push(heap, vertex, walks.time[vertex])
@@ -103,22 +103,22 @@ def repair(
 def settle(walks: Walks, changes: Changes, keep: bool) -> None:
     """Keep or undo the last repair."""
     before = changes.before
-    for i in range(changes.count[0]):
+    for i in range(changes.size[0]):
         vertex = changes.vertex[i]
         changes.noted[vertex] = False
         if not keep:
             walks.time[vertex] = before.time[i]
             walks.stop[vertex] = before.stop[i]
             walks.via[vertex] = before.via[i]
-    changes.count[0] = 0
+    changes.size[0] = 0
 
 
 @inner
 def _note(changes: Changes, walks: Walks, vertex: int) -> None:
     if not changes.noted[vertex]:
         changes.noted[vertex] = True
-        i = changes.count[0]
-        changes.count[0] += 1
+        i = changes.size[0]
+        changes.size[0] += 1
         changes.vertex[i] = vertex
         changes.before.time[i] = walks.time[vertex]
         changes.before.stop[i] = walks.stop[vertex]
@@ -127,9 +127,9 @@ def _note(changes: Changes, walks: Walks, vertex: int) -> None:
 
 @inner
 def _forget_callers(graph: Graph, walks: Walks, stop: int, changes: Changes) -> None:
-    i = changes.count[0]
+    i = changes.size[0]
     _note(changes, walks, stop)
-    while i < changes.count[0]:
+    while i < changes.size[0]:
         vertex = changes.vertex[i]
         walks.time[vertex], walks.stop[vertex], walks.via[vertex] = np.inf, NONE, NONE
         for slot in range(graph.first[vertex], graph.first[vertex + 1]):
