@@ -1,18 +1,13 @@
 """Score a route that is already driven, and set it beside the optimised one."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from sqc_geo.errors import InfeasibleError, InputError
-from sqc_geo.export import safe_folder
-from sqc_geo.export.folder import write_plan
-from sqc_geo.export.replay import input_files, write_settings
 from sqc_geo.inputs.driven import files_of, read_driven
 from sqc_geo.inputs.gather import read_inputs
 from sqc_geo.inputs.wording import counted
@@ -23,6 +18,7 @@ from sqc_geo.network.region import Region, build_region
 from sqc_geo.planning import File, Plan, best_routes, parked_routes
 from sqc_geo.progress import step
 from sqc_geo.results.assemble import Rivals, described
+from sqc_geo.results.outcome import RouteOrigin
 from sqc_geo.routing.islands import islands_of
 from sqc_geo.routing.score import edges_of
 from sqc_geo.routing.search import EFFORTS, on_given_paths
@@ -31,23 +27,6 @@ from sqc_geo.settings import Settings, Source
 from sqc_geo.settings_file import resolve
 
 DOUBLED_SHARE = 0.1
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class EvaluatedPlan(Plan):
-    """A plan that remembers the route and stops that it was made from."""
-
-    given: dict[str, Source]
-    given_files: list[Path]
-
-    def save(self, out: File, *, formats: Sequence[str] | None = None) -> list[Path]:
-        """Write a plan's folder, with settings that replay the evaluation."""
-        settings = self.settings if formats is None else replace(self.settings, format=formats)  # type: ignore[arg-type]
-        spare = input_files(settings) + self.given_files
-        with safe_folder.replacing(Path(out), spare=spare) as new, TemporaryDirectory(dir=new) as d:
-            files = [f.replace(new / f.name) for f in write_plan(self, Path(d), settings.format)]
-            write_settings(settings, new, "evaluate", self.given)
-        return [Path(out) / file.name for file in files]
 
 
 def evaluate_route(
@@ -85,8 +64,8 @@ def make_evaluation(settings: Settings, route: Source, stops: Source) -> Plan:
     warnings += [*matched.warnings, *_doubling(mission.task, routes), *failures]
     outcome = described(mission, routes, settings, "evaluated", rivals, matched.names)
     outcome.summary["warnings"][:0] = warnings
-    given, files = {"route": route, "stops": stops}, files_of(route) + files_of(stops)
-    return EvaluatedPlan(**vars(outcome), given=given, given_files=files)
+    origin = RouteOrigin({"route": route, "stops": stops}, files_of(route) + files_of(stops))
+    return Plan(**vars(replace(outcome, route_origin=origin)))
 
 
 def _check_fleet(count: int, settings: Settings) -> Iterator[str]:

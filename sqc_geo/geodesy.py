@@ -15,7 +15,8 @@ WGS84 = "EPSG:4326"
 
 def distance_km(lon1: Floats, lat1: Floats, lon2: Floats, lat2: Floats) -> Floats:
     """Return the geodesic distance between each pair of points."""
-    return np.asarray(Geod(ellps="WGS84").inv(lon1, lat1, lon2, lat2)[2]) / 1000
+    metres: Floats = np.asarray(Geod(ellps="WGS84").inv(lon1, lat1, lon2, lat2)[2])
+    return metres / 1000
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Plane:
 
     def to_degrees(self, xy: Floats) -> Floats:
         """Return an (n, 2) array of longitude and latitude."""
-        return np.column_stack(self._transformer.transform(*xy.T, direction="INVERSE"))
+        return np.column_stack(self._transformer.transform(xy[:, 0], xy[:, 1], direction="INVERSE"))
 
     def flatten(self, shapes: Any) -> Any:
         """Project Shapely geometries from degrees to metres."""

@@ -8,6 +8,8 @@ from sqc_geo.options import Kind, Option, flag
 # A path, an https address, or an object in memory such as a GeoDataFrame.
 Source = Any
 
+MOST_VEHICLES = 100
+
 GROUPS = (COMMON, LIMITS, EVIDENCE, MODEL, SEARCH, READING, DOWNLOADS) = (
     "Common",
     "Limits",
@@ -45,7 +47,8 @@ class Settings:
         10.0, "number", COMMON, "The working day, over which the calls arrive.",
         unit="hours", above=0, most=24)
     vehicles: int = _option(
-        1, "integer", COMMON, "Vehicles, each with its own route and queue.", least=1, most=100)
+        1, "integer", COMMON, "Vehicles, each with its own route and queue.",
+        least=1, most=MOST_VEHICLES)
     profile: str = _option(
         "mobile-hospital", "text", COMMON,
         "Speeds and defaults: mobile-hospital, relief, or your own TOML file.")

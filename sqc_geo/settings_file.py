@@ -12,6 +12,7 @@ from sqc_geo.settings import OPTIONS, Settings
 from sqc_geo.toml_files import read_versioned, refuse_unknown_keys
 
 FORMAT_VERSION = 1
+REPLAY = "sqc-geo plan --settings settings.toml --out DIR"
 ROAD_SOURCES = ("roads", "place", "bbox")
 
 
@@ -27,7 +28,7 @@ def resolve(options: Mapping[str, Any], file: str | os.PathLike[str] | None = No
     return Settings(**{**profile.defaults, **chosen})
 
 
-def to_toml(settings: Settings) -> str:
+def to_toml(settings: Settings, command: str = REPLAY) -> str:
     """Return the text of a settings file that replays a run from any folder."""
     values = anchored({name: getattr(settings, name) for name in OPTIONS}, Path.cwd())
     in_memory = [
@@ -36,7 +37,7 @@ def to_toml(settings: Settings) -> str:
         if OPTIONS[name].kind == "source" and not isinstance(value, str | None)
     ]
     stored = {k: v for k, v in values.items() if k not in in_memory and v not in (None, ())}
-    header = "# Replay with: sqc-geo plan --settings settings.toml --out DIR\n"
+    header = f"# Replay with: {command}\n"
     if in_memory:
         header += f"# Given in memory, so give them again: {', '.join(in_memory)}\n"
     return header + tomli_w.dumps({"format_version": FORMAT_VERSION} | stored)

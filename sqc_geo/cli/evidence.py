@@ -45,7 +45,7 @@ def evaluate(
 @click.option(
     "--points", default="10", metavar="N", help="How many values of --beta to try.  [default: 10]"
 )
-@settings_flags(without=("zones", "zone_column", "rota_days", "max_walk_min"))
+@settings_flags(without=("zones", "zone_column", "rota_days"))
 @json_flag
 def tradeoff(out: Path, points: Any, as_json: bool, settings: str | None, **options: Any) -> None:
     """Show what a shorter walk costs in waiting, from parked to the longest route.

@@ -4,6 +4,8 @@ Away from a terminal each is one plain line, `[ 45%] ...`, `warning: ...` or `er
 is what the QGIS plugin reads.
 """
 
+import atexit
+import gc
 import io
 import logging
 import signal
@@ -27,6 +29,8 @@ class Commands(click.Group):
                 stream.reconfigure(errors="backslashreplace")  # any name, on any console
         # Being told to stop cleans up as Ctrl-C does.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
+        # Collecting garbage at exit would take a second, and free nothing that matters.
+        atexit.register(gc.freeze)
         try:
             return super().invoke(ctx)
         except SqcGeoError as error:
@@ -61,6 +65,9 @@ class _Steps(logging.Handler):
         self.show, self.percent = show, 0
 
     def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            warn([record.getMessage()])
+            return
         self.percent = max(self.percent, getattr(record, "percent", None) or 0)
         self.show(f"[{self.percent:3}%] {record.getMessage()}")
 

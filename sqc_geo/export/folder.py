@@ -7,12 +7,11 @@ from pathlib import Path
 from sqc_geo import progress
 from sqc_geo.export import layers, safe_folder, styles, words
 from sqc_geo.export.project import write_project
-from sqc_geo.export.replay import input_files
+from sqc_geo.export.replay import input_files, write_settings
 from sqc_geo.export.scene import Scene
 from sqc_geo.export.text_files import write_csv, write_json, write_text
 from sqc_geo.results.outcome import Outcome
 from sqc_geo.settings import OPTIONS, Settings
-from sqc_geo.settings_file import to_toml
 
 ALWAYS_WRITTEN = ("summary.json", "settings.toml", "map.png", "report.html", "plan.qgz")
 
@@ -26,12 +25,14 @@ def write_plan(outcome: Outcome, folder: Path, formats: Sequence[str]) -> list[P
     """Write a plan in place of any earlier one in `folder`, and return its files."""
     settings = replace(outcome.settings, format=formats)  # type: ignore[arg-type]
     check_writable(folder, settings)
-    with safe_folder.replacing(folder, spare=input_files(settings)) as new:
+    origin = outcome.route_origin
+    command, (sources, files) = ("evaluate", origin) if origin else ("plan", ({}, ()))
+    with safe_folder.replacing(folder, spare=[*input_files(settings), *files]) as new:
         progress.step("Writing the layers")
         scene = Scene.of(outcome)
         _write_gis_files(outcome, scene, new, settings.format)
         write_json(outcome.summary, new / "summary.json")
-        write_text(to_toml(settings), new / "settings.toml")
+        write_settings(settings, new, command, sources)
         if outcome.rota is not None:
             whole_people = outcome.rota["people"].round().astype(int)
             write_csv(outcome.rota.assign(people=whole_people), new / "rota.csv")

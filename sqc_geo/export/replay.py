@@ -1,4 +1,4 @@
-"""The `settings.toml` of a command that takes more than settings."""
+"""The `settings.toml` that replays a run."""
 
 import os
 import shlex
@@ -27,10 +27,10 @@ def write_settings(
             words += [flag(name), "FILE"]
             in_memory.append(name)
     line = (subprocess.list2cmdline if os.name == "nt" else shlex.join)([*words, "--out", "DIR"])
-    header = f"# Replay with: {''.join(c if c.isprintable() else '?' for c in line)}\n"
+    command = "".join(c if c.isprintable() else "?" for c in line)
     if in_memory:
-        header += f"# Given in memory, so save them to a FILE first: {', '.join(in_memory)}\n"
-    write_text(header + to_toml(settings).partition("\n")[2], folder / "settings.toml")
+        command += f"\n# Given in memory, so save them to a FILE first: {', '.join(in_memory)}"
+    write_text(to_toml(settings, command), folder / "settings.toml")
 
 
 def input_files(settings: Settings) -> list[Path]:

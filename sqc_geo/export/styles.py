@@ -54,14 +54,14 @@ def style(name: str, layer: gpd.GeoDataFrame) -> list[Element]:
 def _renderer(name: str, layer: gpd.GeoDataFrame) -> Element:
     match name:
         case "route":
-            return _by_rule("line", _route_rules(layer))
+            return by_rule("line", _route_rules(layer))
         case "stops":
-            return _by_rule("marker", _stop_rules(layer), largest_first=True)
+            return by_rule("marker", _stop_rules(layer), largest_first=True)
         case "demand":
-            return _by_rule("marker", _demand_rules(layer), largest_first=len(layer) <= MANY_POINTS)
+            return by_rule("marker", _demand_rules(layer), largest_first=len(layer) <= MANY_POINTS)
     kind, part = {
-        "tree": ("line", _line(palette.TREE, 0.2)),
-        "optimised": ("line", _line(INK, 0.5, "dash")),
+        "tree": ("line", line_symbol(palette.TREE, 0.2)),
+        "optimised": ("line", line_symbol(INK, 0.5, "dash")),
         "bases": ("marker", _marker("star", INK, 5.5)),
         "sites": ("marker", _marker("diamond", PAPER, 2.6, outline=INK)),
         "facilities": ("marker", _marker("cross_fill", palette.CLINIC, 3.6, palette.CLINIC, 0.5)),
@@ -74,7 +74,7 @@ def _renderer(name: str, layer: gpd.GeoDataFrame) -> Element:
 
 def _route_rules(route: gpd.GeoDataFrame) -> list[Rule]:
     return [
-        Rule(f"Vehicle {n}", f"vehicle = {n}", [_line(PAPER, 1.7), _line(colour, 1.1)])
+        Rule(f"Vehicle {n}", f"vehicle = {n}", [line_symbol(PAPER, 1.7), line_symbol(colour, 1.1)])
         for n, colour in _vehicles(route).items()
     ]
 
@@ -111,7 +111,7 @@ def _sized_by_people(layer: gpd.GeoDataFrame, smallest: float, largest: float) -
     return f"{smallest} + {largest - smallest:.3g} * sqrt(people / {most:.1f})"
 
 
-def _by_rule(kind: str, rules: Sequence[Rule], *, largest_first: bool = False) -> Element:
+def by_rule(kind: str, rules: Sequence[Rule], *, largest_first: bool = False) -> Element:
     entries = [
         tag("rule", key=f"rule{n}", symbol=n, label=rule.label, filter=rule.filter)
         for n, rule in enumerate(rules)
@@ -154,7 +154,7 @@ def _marker(
     return part
 
 
-def _line(colour: str, width: float, dashes: str = "solid") -> Element:
+def line_symbol(colour: str, width: float, dashes: str = "solid") -> Element:
     return _part(
         "SimpleLine",
         line_color=_rgba(colour),

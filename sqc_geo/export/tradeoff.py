@@ -82,12 +82,12 @@ def _style(table: pd.DataFrame, colours: Sequence[str]) -> str:
         styles.Rule(
             f"Plan {plan.plan}: {_length(plan)}",
             f"plan = {plan.plan}",
-            [styles._line(colour, round(2.4 - 2 * plan.plan / len(table), 2))],
+            [styles.line_symbol(colour, round(2.4 - 2 * plan.plan / len(table), 2))],
         )
         for plan, colour in zip(table.itertuples(), colours, strict=True)
         if plan.route_km
     ]
-    renderer = styles._by_rule("line", rules)
+    renderer = styles.by_rule("line", rules)
     return styles.document(styles.tag("qgis", renderer, version=styles.QGIS_VERSION))
 
 

@@ -11,11 +11,12 @@ from sqc_geo.errors import InfeasibleError, InputError
 from sqc_geo.network.callers import callers_of, task_of
 from sqc_geo.network.region import VEHICLE_REACH_KM, Region
 from sqc_geo.progress import step
-from sqc_geo.routing.islands import MOST_VEHICLES, Island, deploy, islands_of
+from sqc_geo.routing.deployment import deploy
+from sqc_geo.routing.islands import Island, islands_of
 from sqc_geo.routing.score import score
 from sqc_geo.routing.starts import driving_km
 from sqc_geo.routing.task import NONE, SLACK_KM, Routes, Task
-from sqc_geo.settings import Settings
+from sqc_geo.settings import MOST_VEHICLES, Settings
 
 
 class Mission(NamedTuple):
@@ -35,7 +36,8 @@ def mission_of(region: Region, settings: Settings) -> Mission:
     _check_callers(callers, settings)
     _check_stops(region, task)
     waiting = callers[(callers.vertex != NONE) & ~callers.near_facility]
-    islands = islands_of(task, np.bincount(waiting.vertex, waiting.people, region.graph.n))
+    people = np.bincount(waiting.vertex, waiting.people, region.graph.n).astype(np.float64)
+    islands = islands_of(task, people)
     if not islands:
         raise InfeasibleError(
             "Nobody can walk to a place where the vehicle may stop. Check that the roads cover "
@@ -47,7 +49,7 @@ def mission_of(region: Region, settings: Settings) -> Mission:
 def deployed(mission: Mission, settings: Settings) -> Mission:
     """Share the vehicles among the islands."""
     step("Placing the vehicles", 35)
-    islands = deploy(mission.islands, settings.vehicles, settings.seed)
+    islands = deploy(mission.islands, settings.vehicles, settings.max_walk_min / 60, settings.seed)
     if islands is None:
         raise InfeasibleError(_too_many_calls(mission, settings))
     if any(island.parked is None for island in islands):
@@ -83,19 +85,14 @@ def _check_bases(region: Region, settings: Settings) -> None:
             f"Use --vehicles {len(region.bases)}, or give fewer bases."
         )
     streets = region.streets
-    roads = streets.touching(streets.can_stop & (streets.drive_kmh > 0))
-    if not roads.any():
-        raise InfeasibleError("Every road is closed to vehicles. Ease --closed or --impassable.")
-    for base in region.bases[region.bases.vertex == NONE].itertuples():
-        spots = streets.plane.to_metres([base.lon, base.lat], [base.lat, base.lon])
-        gaps, swapped = (np.hypot(*(streets.xy[roads] - spot).T) / 1000 for spot in spots)
-        lon, lat = streets.lonlat[roads][gaps.argmin()]
-        fix = f"Move it to the nearest, at {lon:.5f},{lat:.5f}."
-        if swapped.min() <= VEHICLE_REACH_KM:
+    for base in region.bases[region.bases.offroad_km > VEHICLE_REACH_KM].itertuples():
+        fix = "Move it to the nearest, at {:.5f},{:.5f}.".format(*streets.lonlat[base.vertex])
+        swapped = np.hypot(*(streets.xy - streets.plane.to_metres([base.lat], [base.lon])).T)
+        if swapped.min() / 1000 < base.offroad_km / 10:
             fix = f"Longitude comes first: --base {base.lat},{base.lon} would fit."
         raise InfeasibleError(
-            f"The base at {base.lon},{base.lat} is {gaps.min():,.1f} km from any road that the "
-            f"vehicle can use. {fix}"
+            f"The base at {base.lon},{base.lat} is {base.offroad_km:,.1f} km from any road that "
+            f"the vehicle can use. {fix}"
         )
 
 
@@ -154,7 +151,7 @@ def _too_many_calls(mission: Mission, settings: Settings) -> str:
         for island, count in zip(needy, counts, strict=True)
     )
     calls = float(mission.callers.rate.sum()) * settings.hours_per_day
-    unit = 10.0 ** (math.floor(math.log10(calls / busy)) - 2)
+    unit = 10.0 ** (math.floor(math.log10(calls / busy) - 1e-6) - 2)
     fits = (math.ceil(calls / busy / unit - 1e-6) - 1) * unit
     where = "the --rate-column" if settings.rate_column else "--calls-per-day"
     enough = [island.made_stable(MOST_VEHICLES, settings.seed) for island in needy]

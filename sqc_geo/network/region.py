@@ -1,5 +1,6 @@
 """Join people, clinics, sites and bases to the roads, with closures in force."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,11 +9,11 @@ import pandas as pd
 
 from sqc_geo.arrays import Bools, Floats, Ints
 from sqc_geo.core.model import Graph
-from sqc_geo.errors import InputError
+from sqc_geo.errors import InfeasibleError, InputError
 from sqc_geo.geodesy import distance_km
 from sqc_geo.inputs.gather import Inputs
 from sqc_geo.network.closures import blocked, closure_of, cut_at_borders, with_closures
-from sqc_geo.network.snapping import SCRAP, Snapper, Spots, standing
+from sqc_geo.network.snapping import SCRAP, Snapper, Spots, by_people, standing
 from sqc_geo.network.speeds import way_speeds
 from sqc_geo.network.streets import Streets
 from sqc_geo.progress import step
@@ -35,56 +36,48 @@ class Region:
     facilities: pd.DataFrame  # also `road_vertex`: where a vehicle comes closest
     sites: pd.DataFrame
     bases: pd.DataFrame
-    waypoints: pd.DataFrame
     closed: Any  # polygons in metres
     impassable: Any
     warnings: tuple[str, ...]
 
 
-def build_region(inputs: Inputs, settings: Settings, waypoints: Floats | None = None) -> Region:
-    """Build the graph. `waypoints` are further lon/lat points that need a drivable vertex."""
+def build_region(inputs: Inputs, settings: Settings) -> Region:
     step("Joining people to the roads", 25)
     speeds = way_speeds(inputs.roads, inputs.profile, settings)
     uncut = Streets.of(inputs.roads, speeds)
     if not (uncut.can_stop & (uncut.drive_kmh > 0)).any():
         raise InputError(
-            "The roads have nothing that a vehicle can drive and stop on. Check that they hold more "
-            "than footpaths and motorways, and that --profile gives their classes a speed."
+            "The roads have nothing that a vehicle can drive and stop on. Check that they hold "
+            "more than footpaths and motorways, and that --profile gives their classes a speed."
         )
     closed = closure_of(inputs.closed, "--closed", uncut)
     impassable = closure_of(inputs.impassable, "--impassable", uncut)
     before = cut_at_borders(uncut, np.concatenate([closed.areas, impassable.areas]))
     after = with_closures(before, closed.areas, impassable.areas)
 
-    # Pieces are ranked before the closures, or people who are cut off would snap across them.
-    on_foot = Snapper(
-        after, after.can_stop & (after.walk_kmh > 0), standing(before, before.walk_kmh > 0)
-    )
-    by_road = Snapper(
-        after, after.can_stop & (after.drive_kmh > 0), standing(before, before.drive_kmh > 0)
-    )
-    walk_m, drive_m = 1000 * settings.max_offroad_km, 1000 * VEHICLE_REACH_KM
     people, facilities = inputs.demand.points, _table(inputs.facilities)
+    on_foot, by_road, by_a_fragment = _snappers(before, after, people)
+    walk_m, drive_m = 1000 * settings.max_offroad_km, 1000 * VEHICLE_REACH_KM
     requests = [
         (people, on_foot, walk_m),
         (facilities, on_foot, walk_m),
         (facilities, by_road, walk_m),
         (_table(inputs.sites), by_road, drive_m),
-        (_table(settings.base), by_road, drive_m),
-        (_table(waypoints), by_road, drive_m),
+        (_table(settings.base), by_road, np.inf),  # however far, to say where the road is
     ]
     spots = [snapper.snap(_xy(after, table), reach) for table, snapper, reach in requests]
     streets, parent, vertices = _split_at(after, spots)
-    people, facilities, gates, sites, bases, stops = (
+    people, facilities, gates, sites, bases = (
         _joined(streets, table, at) for (table, _, _), at in zip(requests, vertices, strict=True)
     )
 
+    leaving = by_a_fragment & (spots[0].edge != NONE) & (on_foot.rank[spots[0].edge] != SCRAP)
     open_vertex = people.vertex.to_numpy()
     if len(impassable.areas):
         dry = Snapper(before, before.can_stop, on_foot.rank).snap(_xy(after, people), walk_m)
         open_vertex = np.where(dry.edge == NONE, NONE, before.u[dry.edge])
         people, facilities = (_dry_shod(streets, t, impassable.areas) for t in (people, facilities))
-    can_stop = streets.touching((by_road.usable & (by_road.rank != SCRAP))[parent])
+    can_stop = streets.touching(by_road.usable[parent])
     if inputs.sites is not None:
         can_stop = np.isin(np.arange(streets.n), sites.vertex)
     return Region(
@@ -99,11 +92,42 @@ def build_region(inputs: Inputs, settings: Settings, waypoints: Floats | None = 
         facilities=facilities.assign(road_vertex=gates.vertex),
         sites=sites,
         bases=bases,
-        waypoints=stops,
         closed=closed.areas,
         impassable=impassable.areas,
-        warnings=(*inputs.warnings, *speeds.warnings, *closed.warnings, *impassable.warnings),
+        warnings=(
+            *inputs.warnings,
+            *speeds.warnings,
+            *closed.warnings,
+            *impassable.warnings,
+            *_fragment_warnings(people[leaving]),
+        ),
     )
+
+
+def _snappers(
+    before: Streets, after: Streets, people: pd.DataFrame
+) -> tuple[Snapper, Snapper, Bools]:
+    """Return the snappers for walkers and for vehicles, and who lives by an unjoined fragment."""
+    # Pieces are ranked before the closures, or people who are cut off would snap across them.
+    walking, driving = standing(before, before.walk_kmh > 0), standing(before, before.drive_kmh > 0)
+    walking, by_a_fragment = by_people(
+        before, walking, _xy(before, people), people.people.to_numpy()
+    )
+    on_foot = Snapper(after, after.can_stop & (after.walk_kmh > 0), walking)
+    by_road = Snapper(after, after.can_stop & (after.drive_kmh > 0) & (driving != SCRAP), driving)
+    if not by_road.usable.any():
+        raise InfeasibleError("Every road is closed to vehicles. Ease --closed or --impassable.")
+    return on_foot, by_road, by_a_fragment
+
+
+def _fragment_warnings(leaving: pd.DataFrame) -> Iterator[str]:
+    if leaving.people.sum() >= 0.5:
+        largest = leaving.loc[leaving.people.idxmax()]
+        yield (
+            "People by roads that are not joined to the rest are taken to walk off-road to the "
+            f"main network: {leaving.people.sum():,.0f}, such as at {largest.lon:.4f},"
+            f"{largest.lat:.4f}. If water lies between, mark it with --impassable."
+        )
 
 
 def _table(points: Any) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from sqc_geo.arrays import Bools, Floats, Ints
 from sqc_geo.network.streets import Streets
@@ -14,6 +15,7 @@ from sqc_geo.routing.task import NONE
 # the longest is minor, and under 500 m a scrap; from 20 km it is major whatever else there is.
 MAJOR, MINOR, SCRAP = 0, 1, 2
 MAJOR_KM, SCRAP_KM = 20.0, 0.5
+FEW_PEOPLE = 0.005  # a piece that is nearest to less than this share of the people is a scrap too
 WORTH_A_DETOUR_M = 500.0  # how much further a major piece may be than a minor one, and still win
 
 
@@ -33,6 +35,17 @@ def standing(streets: Streets, edges: Bools) -> Ints:
     major = km >= min(MAJOR_KM, km[drivable].max() / 10)
     rank = np.where(major, MAJOR, np.where(km >= SCRAP_KM, MINOR, SCRAP))
     return np.where(drivable, rank, SCRAP)[piece]
+
+
+def by_people(streets: Streets, rank: Ints, xy: Floats, people: Floats) -> tuple[Ints, Bools]:
+    """Make scraps of the pieces that few live by. Return the ranks, and who lives by those."""
+    piece = streets.pieces(streets.walk_kmh > 0)
+    if len(np.unique(piece[streets.u[rank != SCRAP]])) < 2:
+        return rank, np.zeros(len(xy), np.bool_)
+    vertices = np.flatnonzero(streets.touching(rank != SCRAP))
+    nearest = piece[vertices[KDTree(streets.xy[vertices], balanced_tree=False).query(xy)[1]]]
+    lonely = np.bincount(nearest, people, piece.max() + 1) < FEW_PEOPLE * people.sum()
+    return np.where(lonely[piece[streets.u]], SCRAP, rank), lonely[nearest]
 
 
 @dataclass

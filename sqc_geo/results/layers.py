@@ -71,7 +71,7 @@ def demand_layer(service: Service, cut_off: Bools, settings: Settings) -> gpd.Ge
 def tree_layer(region: Region, service: Service) -> gpd.GeoDataFrame:
     """Return the routes and the walks to them, with a line for each run of like edges."""
     graph, coming = region.graph, service.callers[service.callers.stop != NONE]
-    starting = np.bincount(coming.vertex, coming.people, graph.n)
+    starting = np.bincount(coming.vertex, coming.people, graph.n).astype(np.float64)
     people = flows(graph, service.score.walks, starting)
     on_route = np.zeros(len(graph.u), np.int64)
     for route in service.routes:

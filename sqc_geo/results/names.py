@@ -10,6 +10,7 @@ from sqc_geo.arrays import Floats, Ints
 from sqc_geo.network.region import Region
 
 IN_THE_VILLAGE_M = 1500.0
+BY_THE_VILLAGE_M = 4000.0  # up to here, a village says more about a stop than its road does
 NEAR_THE_VILLAGE_M = 10_000.0
 
 
@@ -22,11 +23,11 @@ def stop_names(region: Region, vertices: Ints) -> list[str]:
     village, metres = _nearest_village(region, region.streets.xy[vertices])
     roads = _road_names(region, vertices)
     around = nearby(region, *region.streets.lonlat[vertices].T)
-    names = [
-        own.get(vertex)
-        or (village[i] if metres[i] <= IN_THE_VILLAGE_M else roads.get(vertex, around[i]))
-        for i, vertex in enumerate(vertices)
-    ]
+    names = []
+    for i, vertex in enumerate(vertices):
+        road = roads.get(vertex) if metres[i] > BY_THE_VILLAGE_M else None
+        around_here = village[i] if metres[i] <= IN_THE_VILLAGE_M else road or around[i]
+        names.append(own.get(vertex, around_here))
     # Stops that share a name are numbered; one at the place itself keeps the plain name.
     seen: Counter[str] = Counter()
     for i in sorted(range(len(names)), key=lambda i: vertices[i] not in own):
@@ -74,5 +75,9 @@ def _road_names(region: Region, vertices: Ints) -> dict[int, str]:
     for ends in (streets.u, streets.v):
         edges = np.flatnonzero(np.isin(ends, vertices) & (streets.drive_kmh > 0))
         names = labels.iloc[streets.way[edges]]
-        found |= {int(end): name for end, name in zip(ends[edges], names, strict=True) if name}
+        found |= {
+            int(end): name
+            for end, name in zip(ends[edges], names, strict=True)
+            if any(map(str.isalpha, name))  # a bare number would read as the stop's own
+        }
     return found

@@ -1,7 +1,8 @@
 """Everything that a finished plan knows, and all that `export` may draw on."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import geopandas as gpd
@@ -22,6 +23,13 @@ class Basemap(NamedTuple):
     drive_kmh: Floats  # 0 where only people can pass
 
 
+class RouteOrigin(NamedTuple):
+    """Where an evaluated route came from."""
+
+    sources: Mapping[str, Any]  # route and stops, as the user gave them
+    files: Sequence[Path]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Outcome:
     """A plan's layers, in EPSG:4326, and its figures. docs/outputs.md lists every field."""
@@ -38,3 +46,4 @@ class Outcome:
     # Layers that explain the plan, each with `name` and geometry. The keys, where they apply:
     # bases, sites, facilities, closed, impassable, and optimised (beside an evaluated route).
     context: Mapping[str, gpd.GeoDataFrame]
+    route_origin: RouteOrigin | None = None

@@ -1,21 +1,18 @@
-"""The figures of `summary.json`, and the warnings that go with them."""
+"""The figures of `summary.json`."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from sqc_geo.network.region import VEHICLE_REACH_KM, Region
+from sqc_geo.network.region import Region
+from sqc_geo.results.cautions import warnings_of
 from sqc_geo.results.left_out import CutOff, largest_places, worst_served
 from sqc_geo.results.service import STATUSES, Service, coverage, finite, headline
 from sqc_geo.routing.score import edges_of, running
-from sqc_geo.routing.task import NONE
 from sqc_geo.settings import Settings
 from sqc_geo.version import __version__
 
 FORMAT_VERSION = 1
-TOO_BUSY = 0.8
-BASE_MOVED_KM = 0.2
 
 
 def summary_of(
@@ -48,12 +45,7 @@ def summary_of(
         },
         "credits": list(dict.fromkeys((*inputs.roads.credits, *inputs.demand.credits))),
     }
-    summary["warnings"] = [
-        *region.warnings,
-        *_place_warnings(region),
-        *_reach_warnings(service, settings),
-        *_queue_warnings(summary["vehicles"]),
-    ]
+    summary["warnings"] = warnings_of(region, service, summary["vehicles"], settings)
     return summary
 
 
@@ -92,49 +84,3 @@ def _cut_off(region: Region, service: Service, lost: CutOff) -> dict[str, Any] |
         "people_by_road": float(callers.people[lost.by_road].sum()),
         "places_by_road": largest_places(region, callers[lost.by_road]),
     }
-
-
-def _place_warnings(region: Region) -> Iterator[str]:
-    for base in region.bases[region.bases.offroad_km > BASE_MOVED_KM].itertuples():
-        yield (
-            f"The base at {base.lon},{base.lat} is {base.offroad_km:.1f} km from a road that the "
-            "vehicle can use. The route passes the nearest point of that road."
-        )
-    if unused := int((region.sites.vertex == NONE).sum()):
-        yield (
-            f"Sites more than {VEHICLE_REACH_KM:g} km from a road that the vehicle can use are not "
-            f"stopped at: {unused:,} of {len(region.sites):,}."
-        )
-    if remote := int((region.facilities.vertex == NONE).sum()):
-        yield (
-            "Facilities with no way to a road count only for people who can walk straight to them: "
-            f"{remote:,} of {len(region.facilities):,}."
-        )
-
-
-def _reach_warnings(service: Service, settings: Settings) -> Iterator[str]:
-    lost = service.callers[service.callers.status == "unreachable"]
-    remote = float(lost.people[lost.vertex == NONE].sum())
-    apart = float(lost.people[lost.vertex != NONE].sum())
-    if remote >= 0.5:
-        yield (
-            f"People who cannot reach a road within {settings.max_offroad_km:g} km are out of "
-            f"reach: {remote:,.0f}. --max-offroad-km sets that distance."
-        )
-    if apart >= 0.5:
-        yield (
-            "People on other islands, or on roads not joined to the route's, are out of reach: "
-            f"{apart:,.0f}. With more --vehicles, the largest such groups get their own."
-        )
-
-
-def _queue_warnings(vehicles: list[dict[str, Any]]) -> Iterator[str]:
-    for vehicle in vehicles:
-        who = "The vehicle" if len(vehicles) == 1 else f"Vehicle {vehicle['vehicle']}"
-        busy = f"{who} is busy {vehicle['utilisation']:.0%} of the time"
-        if vehicle["wait_hours"] is None:
-            yield f"{busy}: it cannot keep up, so its queue grows without end and has no mean wait."
-        elif vehicle["utilisation"] > TOO_BUSY:
-            yield f"{busy}. Above {TOO_BUSY:.0%}, a few more calls make the wait much longer."
-        elif not vehicle["calls_per_day"]:
-            yield f"{who} gets no calls: everyone is nearer to another vehicle's stop."

@@ -1,0 +1,109 @@
+"""What a planner should know before trusting a plan."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from sqc_geo.network.region import VEHICLE_REACH_KM, Region
+from sqc_geo.results.service import Service
+from sqc_geo.routing.task import NONE
+from sqc_geo.settings import Settings
+
+TOO_BUSY = 0.8
+FEW_PEOPLE = 0.01  # of those whom the fleet serves
+BASE_MOVED_KM = 0.2
+DEAD_END_KM = 1.0
+
+
+def warnings_of(
+    region: Region, service: Service, vehicles: list[dict[str, Any]], settings: Settings
+) -> list[str]:
+    return [
+        *region.warnings,
+        *_place_warnings(region, settings),
+        *_dead_end_warnings(region, service),
+        *_reach_warnings(service, settings),
+        *_queue_warnings(vehicles),
+        *_small_island_warnings(region, service, vehicles),
+    ]
+
+
+def _place_warnings(region: Region, settings: Settings) -> Iterator[str]:
+    for base in region.bases[region.bases.offroad_km > BASE_MOVED_KM].itertuples():
+        yield (
+            f"The base at {base.lon},{base.lat} is {base.offroad_km:.1f} km from a road that the "
+            "vehicle can use. The nearest point of that road stands for it."
+        )
+    if unused := int((region.sites.vertex == NONE).sum()):
+        yield (
+            f"Sites more than {VEHICLE_REACH_KM:g} km from a road that the vehicle can use are not "
+            f"stopped at: {unused:,} of {len(region.sites):,}."
+        )
+    remote = int((region.facilities.vertex == NONE).sum())
+    if remote and (settings.area is None or remote == len(region.facilities)):
+        yield (
+            "Facilities with no way to a road count only for people who can walk straight to them: "
+            f"{remote:,} of {len(region.facilities):,}."
+        )
+
+
+def _dead_end_warnings(region: Region, service: Service) -> Iterator[str]:
+    """A route never doubles back, so a base in a side street costs it one of its two ends."""
+    streets = region.streets
+    for base, (path, _) in zip(region.bases.itertuples(), service.routes, strict=False):
+        if len(path) > 1 and base.vertex in (path[0], path[-1]):
+            driven = np.isin(np.arange(streets.n), path[path != base.vertex])
+            free = (streets.drive_kmh > 0) & ~driven[streets.u] & ~driven[streets.v]
+            piece = streets.pieces(free)
+            if streets.km[free & (piece[streets.u] == piece[base.vertex])].sum() < DEAD_END_KM:
+                yield (
+                    f"The base at {base.lon},{base.lat} is on a dead end, so the route has to end "
+                    "there. If passing close by would do, move the base to the through road."
+                )
+
+
+def _reach_warnings(service: Service, settings: Settings) -> Iterator[str]:
+    lost = service.callers[service.callers.status == "unreachable"]
+    remote = float(lost.people[lost.vertex == NONE].sum())
+    apart = float(lost.people[lost.vertex != NONE].sum())
+    if remote >= 0.5:
+        yield (
+            f"People who cannot reach a road within {settings.max_offroad_km:g} km are out of "
+            f"reach: {remote:,.0f}. --max-offroad-km sets that distance."
+        )
+    if apart >= 0.5:
+        yield (
+            "People on other islands, or on roads not joined to the route's, are out of reach: "
+            f"{apart:,.0f}. Each such group needs a vehicle of its own (--vehicles)."
+        )
+
+
+def _queue_warnings(vehicles: list[dict[str, Any]]) -> Iterator[str]:
+    for vehicle in vehicles:
+        who = "The vehicle" if len(vehicles) == 1 else f"Vehicle {vehicle['vehicle']}"
+        busy = f"{who} is busy {vehicle['utilisation']:.0%} of the time"
+        if vehicle["wait_hours"] is None:
+            yield f"{busy}: it cannot keep up, so its queue grows without end and has no mean wait."
+        elif vehicle["utilisation"] > TOO_BUSY:
+            yield f"{busy}. Above {TOO_BUSY:.0%}, a few more calls make the wait much longer."
+        elif not vehicle["calls_per_day"]:
+            yield f"{who} gets no calls: everyone is nearer to another vehicle's stop."
+
+
+def _small_island_warnings(
+    region: Region, service: Service, vehicles: list[dict[str, Any]]
+) -> Iterator[str]:
+    everyone = sum(vehicle["people"] for vehicle in vehicles)
+    small = [vehicle for vehicle in vehicles if vehicle["people"] < FEW_PEOPLE * everyone]
+    if not small:
+        return
+    pieces = region.graph.pieces()[[route.path[0] for route in service.routes]]
+    for vehicle in small:
+        number = vehicle["vehicle"]
+        if number > len(region.bases) and (pieces == pieces[number - 1]).sum() == 1:
+            yield (
+                f"Vehicle {number} serves few people ({vehicle['people']:,.0f}), on roads not "
+                "joined to the rest, because reaching people comes first. To use it elsewhere, "
+                "give each vehicle a --base, or join those roads in the data."
+            )
