@@ -13,7 +13,7 @@ from sqc_geo.errors import InfeasibleError, InputError
 from sqc_geo.geodesy import distance_km
 from sqc_geo.inputs.gather import Inputs
 from sqc_geo.network.closures import blocked, closure_of, cut_at_borders, with_closures
-from sqc_geo.network.snapping import SCRAP, Snapper, Spots, by_people, standing
+from sqc_geo.network.snapping import SCRAP, Snapper, Spots, standing
 from sqc_geo.network.speeds import way_speeds
 from sqc_geo.network.streets import Streets
 from sqc_geo.progress import step
@@ -56,22 +56,25 @@ def build_region(inputs: Inputs, settings: Settings) -> Region:
     after = with_closures(before, closed.areas, impassable.areas)
 
     people, facilities = inputs.demand.points, _table(inputs.facilities)
-    on_foot, by_road, by_a_fragment = _snappers(before, after, people)
+    on_foot, by_road = _snappers(before, after)
     walk_m, drive_m = 1000 * settings.max_offroad_km, 1000 * VEHICLE_REACH_KM
+    piece = before.pieces(before.walk_kmh > 0)[before.u]
+    homes, leaving = on_foot.snap_people(
+        _xy(after, people), people.people.to_numpy(), piece, walk_m
+    )
+    sites, bases = _table(inputs.sites), _table(settings.base)
     requests = [
-        (people, on_foot, walk_m),
-        (facilities, on_foot, walk_m),
-        (facilities, by_road, walk_m),
-        (_table(inputs.sites), by_road, drive_m),
-        (_table(settings.base), by_road, np.inf),  # however far, to say where the road is
+        (people, homes),
+        (facilities, on_foot.snap(_xy(after, facilities), walk_m)),
+        (facilities, by_road.snap(_xy(after, facilities), walk_m)),
+        (sites, by_road.snap(_xy(after, sites), drive_m)),
+        (bases, by_road.snap(_xy(after, bases), np.inf)),  # however far, to say where the road is
     ]
-    spots = [snapper.snap(_xy(after, table), reach) for table, snapper, reach in requests]
-    streets, parent, vertices = _split_at(after, spots)
+    streets, parent, vertices = _split_at(after, [spots for _, spots in requests])
     people, facilities, gates, sites, bases = (
-        _joined(streets, table, at) for (table, _, _), at in zip(requests, vertices, strict=True)
+        _joined(streets, table, at) for (table, _), at in zip(requests, vertices, strict=True)
     )
 
-    leaving = by_a_fragment & (spots[0].edge != NONE) & (on_foot.rank[spots[0].edge] != SCRAP)
     open_vertex = people.vertex.to_numpy()
     if len(impassable.areas):
         dry = Snapper(before, before.can_stop, on_foot.rank).snap(_xy(after, people), walk_m)
@@ -104,20 +107,15 @@ def build_region(inputs: Inputs, settings: Settings) -> Region:
     )
 
 
-def _snappers(
-    before: Streets, after: Streets, people: pd.DataFrame
-) -> tuple[Snapper, Snapper, Bools]:
-    """Return the snappers for walkers and for vehicles, and who lives by an unjoined fragment."""
+def _snappers(before: Streets, after: Streets) -> tuple[Snapper, Snapper]:
+    """Return the snappers for walkers and for vehicles."""
     # Pieces are ranked before the closures, or people who are cut off would snap across them.
     walking, driving = standing(before, before.walk_kmh > 0), standing(before, before.drive_kmh > 0)
-    walking, by_a_fragment = by_people(
-        before, walking, _xy(before, people), people.people.to_numpy()
-    )
     on_foot = Snapper(after, after.can_stop & (after.walk_kmh > 0), walking)
     by_road = Snapper(after, after.can_stop & (after.drive_kmh > 0) & (driving != SCRAP), driving)
     if not by_road.usable.any():
         raise InfeasibleError("Every road is closed to vehicles. Ease --closed or --impassable.")
-    return on_foot, by_road, by_a_fragment
+    return on_foot, by_road
 
 
 def _fragment_warnings(leaving: pd.DataFrame) -> Iterator[str]:

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from sqc_geo.arrays import Bools, Floats, Ints
 from sqc_geo.network.streets import Streets
@@ -37,17 +36,6 @@ def standing(streets: Streets, edges: Bools) -> Ints:
     return np.where(drivable, rank, SCRAP)[piece]
 
 
-def by_people(streets: Streets, rank: Ints, xy: Floats, people: Floats) -> tuple[Ints, Bools]:
-    """Make scraps of the pieces that few live by. Return the ranks, and who lives by those."""
-    piece = streets.pieces(streets.walk_kmh > 0)
-    if len(np.unique(piece[streets.u[rank != SCRAP]])) < 2:
-        return rank, np.zeros(len(xy), np.bool_)
-    vertices = np.flatnonzero(streets.touching(rank != SCRAP))
-    nearest = piece[vertices[KDTree(streets.xy[vertices], balanced_tree=False).query(xy)[1]]]
-    lonely = np.bincount(nearest, people, piece.max() + 1) < FEW_PEOPLE * people.sum()
-    return np.where(lonely[piece[streets.u]], SCRAP, rank), lonely[nearest]
-
-
 @dataclass
 class Snapper:
     """Snaps points to the nearest usable edge, passing over fragments where it fairly can."""
@@ -67,14 +55,28 @@ class Snapper:
                 column[open_to[wins]] = found[wins]
         return spots
 
+    def snap_people(
+        self, xy: Floats, people: Floats, piece: Ints, reach_m: float
+    ) -> tuple[Spots, Bools]:
+        """Snap, making scraps of the pieces that few live by. Also mark who had to leave one."""
+        spots = self.snap(xy, reach_m)
+        found = spots.edge != NONE
+        living = np.bincount(piece[spots.edge[found]], people[found], piece.max() + 1)
+        lonely = living < FEW_PEOPLE * living.sum()
+        self.rank = np.where(lonely[piece], SCRAP, self.rank)
+        again = found & lonely[piece[spots.edge]]
+        for column, found_again in zip(spots, self.snap(xy[again], reach_m), strict=True):
+            column[again] = found_again
+        return spots, again & ~lonely[piece[spots.edge]]
+
     def _nearest(self, rank: int, xy: Floats, reach_m: float) -> Spots:
         spots = Spots(np.full(len(xy), NONE), np.zeros(len(xy)), np.full(len(xy), np.inf))
         if not len(xy):
             return spots
-        if rank not in self._indexes:
-            edges = np.flatnonzero(self.usable & (self.rank == rank))
+        edges = np.flatnonzero(self.usable & (self.rank == rank))
+        if rank not in self._indexes or not np.array_equal(edges, self._indexes[rank][0]):
             self._indexes[rank] = edges, shapely.STRtree(self.streets.lines(edges))
-        edges, tree = self._indexes[rank]
+        tree = self._indexes[rank][1]
         (point, hit), metres = tree.query_nearest(
             shapely.points(xy), all_matches=False, return_distance=True
         )
