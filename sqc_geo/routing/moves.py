@@ -52,9 +52,13 @@ def lead_through(
     if near == NONE or chance(dice) < 0.005:
         out[0] = target
         return 1
-    scale = some_scale(dice, size)
-    i = max(near - any_scale(dice, scale), 0)
-    j = near + any_scale(dice, 2 * scale)
+    if chance(dice) < 0.5:  # about as far each way, as a loop through a village needs
+        scale = 2 + any_scale(dice, some_scale(dice, size) + 40)
+        back, on = below(dice, scale), below(dice, scale)
+    else:
+        scale = some_scale(dice, size)
+        back, on = any_scale(dice, scale), any_scale(dice, 2 * scale)
+    i, j = max(near - back, 0), near + on
     if len(stops) and chance(dice) < 0.7:
         i, j = _widen_to_stops(path, stops, i, j, target)
     if j >= size or (i == j and j == size - 1):

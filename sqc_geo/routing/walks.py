@@ -165,4 +165,5 @@ def _spread(graph: Graph, walks: Walks, heap: Heap, changes: Changes) -> None:
                     continue
             _note(changes, walks, there)
             walks.time[there], walks.stop[there], walks.via[there] = time, stop, edge
-            push(heap, there, time)
+            if graph.first[there + 1] - graph.first[there] > 1:  # a dead end leads nowhere
+                push(heap, there, time)
