@@ -115,7 +115,7 @@ _ROUTE = [
     _own("route", "layer or table", "Today's route", "A line, a GPS track, or stops in order."),
     _own("stops", "layer or table", "Today's stops", "If not given, the best stops are chosen."),
 ]
-_NOT_IN_A_TRADEOFF = ("ZONES", "ZONE_COLUMN", "ROTA_DAYS", "MAX_WALK_MIN")
+_NOT_IN_A_TRADEOFF = ("ZONES", "ZONE_COLUMN", "ROTA_DAYS")
 
 
 def fields_by_algorithm() -> dict[str, list[Field]]:
