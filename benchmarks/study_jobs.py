@@ -1,7 +1,4 @@
-"""How much faster a study runs with `--jobs 2` than with one job, start-up included.
-
-Run on a quiet machine: python benchmarks/study_jobs.py
-"""
+"""How much faster a study runs with `--jobs 2` than with one job, start-up included."""
 
 import subprocess
 import sys
@@ -11,7 +8,8 @@ from tempfile import TemporaryDirectory
 
 import tomli_w
 
-DATA = Path(__file__).resolve().parents[1] / "data"
+from benchmarks.regions import DATA
+
 REGIONS = {
     "liechtenstein": ("roads.osm.pbf", "villages.csv"),
     "nauru": ("roads.gpkg", "villages.csv"),
@@ -19,10 +17,10 @@ REGIONS = {
 GRID = {"vehicles": [1, 2], "beta": [0.2, 0.35, 0.5, 0.65, 0.8], "max_stops": [6, False]}
 
 
-def measure() -> float:
-    """Return the time of a study of 40 scenarios with one job, over its time with two."""
+def run() -> None:
     _seconds({"vehicles": [1, 2], "max_stops": [6, False]}, jobs=1)  # compiles the search
-    return _seconds(GRID, jobs=1) / _seconds(GRID, jobs=2)
+    one, two = _seconds(GRID, jobs=1), _seconds(GRID, jobs=2)
+    print(f"40 scenarios: {one:.0f} s with one job, {two:.0f} s with two, {one / two:.2f} times.")
 
 
 def _seconds(grid: object, jobs: int) -> float:
@@ -38,7 +36,3 @@ def _seconds(grid: object, jobs: int) -> float:
         start = time.perf_counter()
         subprocess.run(command, check=True, capture_output=True)
         return time.perf_counter() - start
-
-
-if __name__ == "__main__":
-    print(f"Two jobs are {measure():.2f} times as fast as one.")
