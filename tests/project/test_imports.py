@@ -1,0 +1,48 @@
+"""Imports go one way, as docs/contributing.md lays out."""
+
+import ast
+import sys
+from pathlib import Path
+
+import pytest
+
+import sqc_geo
+
+PACKAGE = Path(sqc_geo.__file__).parent
+ORDER = [
+    "version", "arrays", "errors", "progress", "geodesy", "toml_files", "options", "settings",
+    "profiles", "settings_file", "core", "routing", "graphs", "solver", "inputs", "network",
+    "results", "export", "planning", "evaluation", "sweep", "study", "qgis_setup", "cli",
+    "__main__", "__init__",
+]  # fmt: skip
+GIS = {"geopandas", "osmium", "osmnx", "pandas", "pyogrio", "pyproj", "rasterio", "shapely"}
+
+
+def imports(part):
+    files = list((PACKAGE / part).rglob("*.py")) or [PACKAGE / f"{part}.py"]
+    for file in files:
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                yield from (alias.name.split(".") for alias in node.names)
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                yield from (f"{node.module}.{alias.name}".split(".") for alias in node.names)
+
+
+def test_every_part_has_its_place():
+    parts = {path.relative_to(PACKAGE).parts[0] for path in PACKAGE.rglob("*.py")}
+    assert {part.removesuffix(".py") for part in parts} == {*ORDER, "qgis_plugin"}
+
+
+@pytest.mark.parametrize("part", ORDER)
+def test_a_part_imports_only_earlier_ones(part):
+    used = {name[1] for name in imports(part) if name[0] == "sqc_geo"}
+    assert used <= set(ORDER[: ORDER.index(part) + 1])
+
+
+@pytest.mark.parametrize("part", ["core", "routing", "graphs", "solver"])
+def test_the_mathematics_needs_no_gis(part):
+    assert not {name[0] for name in imports(part)} & GIS
+
+
+def test_the_plugin_needs_only_qgis():
+    assert {name[0] for name in imports("qgis_plugin")} <= {"qgis", *sys.stdlib_module_names}
