@@ -1,4 +1,4 @@
-"""Distances on the globe, and a flat map in metres for one region."""
+"""Distances and longitudes on the globe, and a flat map in metres for one region."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,6 +17,19 @@ def distance_km(lon1: Floats, lat1: Floats, lon2: Floats, lat2: Floats) -> Float
     """Return the geodesic distance between each pair of points."""
     metres: Floats = np.asarray(Geod(ellps="WGS84").inv(lon1, lat1, lon2, lat2)[2])
     return metres / 1000
+
+
+def wrap(lon: Floats, centre: Floats | float = 0.0) -> Floats:
+    """Return each longitude within 180° of a centre. Those already there do not change."""
+    return np.asarray(lon - 360 * np.round((lon - centre) / 360))
+
+
+def nearest_on_segments(point: Floats, start: Floats, end: Floats) -> tuple[Floats, Floats]:
+    """Return how far along each segment, from 0 to 1, a point is nearest, and the gap there."""
+    step = end - start
+    share = ((point - start) * step).sum(axis=1) / np.maximum((step**2).sum(axis=1), 1e-12)
+    share = np.clip(share, 0, 1)
+    return share, np.hypot(*(start + share[:, None] * step - point).T)
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from pyproj.exceptions import ProjError
 
 from sqc_geo.arrays import Floats
 from sqc_geo.errors import InputError
-from sqc_geo.geodesy import WGS84
-from sqc_geo.inputs.extent import Extent, wrap
+from sqc_geo.geodesy import WGS84, wrap
+from sqc_geo.inputs.extent import Extent
 from sqc_geo.inputs.tidy import Roads
 from sqc_geo.inputs.wording import quote
 

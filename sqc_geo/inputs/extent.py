@@ -8,13 +8,9 @@ import numpy as np
 import shapely
 
 from sqc_geo.arrays import Bools, Floats
+from sqc_geo.geodesy import wrap
 
 KM_PER_DEGREE = 110.5  # the least on the globe, so that a margin is never too narrow
-
-
-def wrap(lon: Floats, centre: float = 0.0) -> Floats:
-    """Return each longitude within 180° of a centre. Those already there do not change."""
-    return np.asarray(lon - 360 * np.round((lon - centre) / 360))
 
 
 def inside(area: Any, lon: Floats, lat: Floats) -> Bools:

@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from sqc_geo.errors import InputError
-from sqc_geo.inputs.extent import wrap
+from sqc_geo.geodesy import wrap
 from sqc_geo.inputs.features import read_features
 from sqc_geo.inputs.sources import describe
 from sqc_geo.inputs.tables.columns import name_column

@@ -14,6 +14,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from sqc_geo.arrays import Floats, Ints
+from sqc_geo.geodesy import nearest_on_segments
 from sqc_geo.network.streets import Streets
 
 LEAST_NOISE_M = 10.0  # maps and receivers are rarely better
@@ -143,7 +144,7 @@ def _links(
 
     # Between points far apart the straight leg says little about the road.
     leeway = ON_THE_ROAD_M if trace.traced else np.maximum(3 * noise, _lengths(xy) / 3)[leg]
-    aside = _distance_to_legs((streets.xy[u] + streets.xy[v]) / 2, xy[leg], xy[leg + 1])
+    aside = nearest_on_segments((streets.xy[u] + streets.xy[v]) / 2, xy[leg], xy[leg + 1])[1]
     slowness = np.sqrt(ORDINARY_KMH / streets.drive_kmh[edge]).clip(0.7, 2)
     driving = (
         1000 * streets.km[edge] * slowness * (1 + (aside / leeway).clip(max=OFF_THE_LINE) ** 2)
@@ -166,12 +167,6 @@ def _links(
     rows, columns, costs = (np.concatenate(column) for column in zip(*groups, strict=True))
     places = rows.astype(np.int32), columns.astype(np.int32)
     return states, csr_array((costs + 1e-9, places), shape=(len(states) + 2,) * 2)
-
-
-def _distance_to_legs(xy: Floats, start: Floats, end: Floats) -> Floats:
-    along = end - start
-    share = ((xy - start) * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-12)
-    return np.asarray(np.hypot(*(xy - start - share.clip(0, 1)[:, None] * along).T))
 
 
 def _lengths(xy: Floats) -> Floats:

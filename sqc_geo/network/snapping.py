@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from sqc_geo.arrays import Bools, Floats, Ints
+from sqc_geo.geodesy import nearest_on_segments
 from sqc_geo.network.streets import Streets
 from sqc_geo.routing.task import NONE
 
@@ -89,8 +90,4 @@ class Snapper:
 
 def fraction_along(streets: Streets, edges: Ints, xy: Floats) -> Floats:
     """Return how far along each edge it comes closest to its point, from 0 to 1."""
-    start = streets.xy[streets.u[edges]]
-    along = streets.xy[streets.v[edges]] - start
-    squared = np.maximum((along**2).sum(axis=1), 1e-12)
-    fractions: Floats = np.clip(((xy - start) * along).sum(axis=1) / squared, 0, 1)
-    return fractions
+    return nearest_on_segments(xy, streets.xy[streets.u[edges]], streets.xy[streets.v[edges]])[0]

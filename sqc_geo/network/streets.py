@@ -8,7 +8,7 @@ import shapely
 
 from sqc_geo.arrays import Bools, Floats, Ints
 from sqc_geo.core.model import Graph, connected_pieces
-from sqc_geo.geodesy import Plane
+from sqc_geo.geodesy import Plane, wrap
 from sqc_geo.inputs.tidy import Roads
 from sqc_geo.network.speeds import WaySpeeds
 
@@ -91,7 +91,7 @@ class Streets:
         end[ending] = start[ending + 1] = at
 
         origin = self.lonlat[self.u[cut_edge]]
-        new = _wrapped(origin + at[:, None] * _wrapped(self.lonlat[self.v[cut_edge]] - origin))
+        new = wrap(origin + at[:, None] * wrap(self.lonlat[self.v[cut_edge]] - origin))
         lonlat = np.concatenate([self.lonlat, new])
         xy = np.concatenate([self.xy, self.plane.to_metres(*new.T)])
         return replace(parts, lonlat=lonlat, xy=xy, km=parts.km * (end - start)), vertices, parent
@@ -117,7 +117,3 @@ class Streets:
             walk_kmh=np.maximum.reduceat(self.walk_kmh[order], firsts),
             can_stop=np.logical_or.reduceat(self.can_stop[order], firsts),
         )
-
-
-def _wrapped(lonlat: Floats) -> Floats:
-    return lonlat - 360 * np.round(lonlat / 360)

@@ -9,7 +9,7 @@ import shapely
 
 from sqc_geo.arrays import Bools, Floats, Ints
 from sqc_geo.core.model import Graph
-from sqc_geo.geodesy import WGS84
+from sqc_geo.geodesy import WGS84, wrap
 from sqc_geo.network.region import Region
 from sqc_geo.results.names import place_names, stop_names
 from sqc_geo.results.service import Service
@@ -130,7 +130,7 @@ def _lines(region: Region, vertices: Ints, sizes: Ints) -> Any:
     lonlat = region.streets.lonlat[vertices]
     # A line that crosses 180° runs on past it, rather than back around the globe.
     first_lon = lonlat[np.cumsum(sizes) - sizes, 0][line]
-    lonlat[:, 0] -= 360 * np.round((lonlat[:, 0] - first_lon) / 360)
+    lonlat[:, 0] = wrap(lonlat[:, 0], first_lon)
     return shapely.linestrings(lonlat, indices=line)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from sqc_geo.arrays import Bools, Floats, Ints
-from sqc_geo.geodesy import WGS84
+from sqc_geo.geodesy import WGS84, wrap
 from sqc_geo.results.service import COVERAGE_MINUTES
 
 OUTSIDE = "(outside all zones)"
@@ -60,7 +60,7 @@ def _rows(shapes: Any, lon: Floats, lat: Floats) -> tuple[Ints, Bools]:
         shape = shapes[zone]
         west, south, east, north = shape.bounds
         near = by_lat[sorted_lat.searchsorted(south) : sorted_lat.searchsorted(north, "right")]
-        x = lon[near] - 360 * np.round((lon[near] - (west + east) / 2) / 360)  # across 180°
+        x = wrap(lon[near], (west + east) / 2)
         shapely.prepare(shape)
         covered = shapely.intersects_xy(shape, x, lat[near])
         near, x = near[covered], x[covered]

@@ -10,9 +10,9 @@ from rasterio.windows import Window, intersect, union
 
 from sqc_geo.arrays import Floats
 from sqc_geo.errors import InputError
-from sqc_geo.geodesy import WGS84, distance_km
+from sqc_geo.geodesy import WGS84, distance_km, wrap
 from sqc_geo.inputs.crs import choose_crs, crs_fix
-from sqc_geo.inputs.extent import Extent, wrap
+from sqc_geo.inputs.extent import Extent
 from sqc_geo.inputs.tables.table import Reading
 
 

@@ -8,7 +8,8 @@ import shapely
 from shapely.affinity import translate
 
 from sqc_geo.arrays import Floats, Ints
-from sqc_geo.inputs.extent import Extent, inside, wrap
+from sqc_geo.geodesy import wrap
+from sqc_geo.inputs.extent import Extent, inside
 from sqc_geo.inputs.tidy import Roads
 
 POLYGON_POINTS = 20_000  # shared among all the polygons

@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from sqc_geo.geodesy import distance_km
-from sqc_geo.inputs.roads.segments import wrapped
+from sqc_geo.geodesy import distance_km, wrap
 from sqc_geo.inputs.roads.tags import FOOT_ACCESS, MOTOR_ACCESS, first_set
 from sqc_geo.inputs.tidy import Roads
 
@@ -55,7 +54,7 @@ def _split_starts(roads: Roads, tags: pd.DataFrame, count: int) -> Roads:
     rows = pd.concat([rows, tags.loc[start].reset_index(drop=True)], axis=1)
     return replace(
         roads,
-        lon=np.concatenate([lon, wrapped(lon[start] + share * wrapped(lon[end] - lon[start]))]),
+        lon=np.concatenate([lon, wrap(lon[start] + share * wrap(lon[end] - lon[start]))]),
         lat=np.concatenate([lat, lat[start] + share * (lat[end] - lat[start])]),
         u=u,
         v=np.concatenate([roads.v, beside]),

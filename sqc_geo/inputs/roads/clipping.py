@@ -8,7 +8,8 @@ import shapely
 from shapely.affinity import translate
 
 from sqc_geo.arrays import Bools, Floats, Ints
-from sqc_geo.inputs.roads.segments import keeping, tidied, wrapped
+from sqc_geo.geodesy import wrap
+from sqc_geo.inputs.roads.segments import keeping, tidied
 from sqc_geo.inputs.tidy import Roads
 
 _CHUNK = 100_000  # segments that exist as Shapely objects at one time
@@ -34,7 +35,7 @@ def clip_roads(roads: Roads, area: Any, flag: str = "--area") -> Roads:
     whole = keeping(roads, is_whole)
     clipped = replace(
         whole,
-        lon=np.concatenate([roads.lon, wrapped(added[:, 0])]),
+        lon=np.concatenate([roads.lon, wrap(added[:, 0])]),
         lat=np.concatenate([roads.lat, added[:, 1]]),
         u=np.concatenate([whole.u, node[:, 0]]),
         v=np.concatenate([whole.v, node[:, 1]]),
@@ -55,7 +56,7 @@ def _on_both_sides_of_180(area: Any) -> Any:
 def _ends(roads: Roads, segments: Ints) -> Floats:
     """Return (segment, end, axis) degrees, with no segment going the long way round the globe."""
     u, v = roads.u[segments], roads.v[segments]
-    far_lon = roads.lon[v] + 360 * np.round((roads.lon[u] - roads.lon[v]) / 360)
+    far_lon = wrap(roads.lon[v], roads.lon[u])
     return np.column_stack([roads.lon[u], roads.lat[u], far_lon, roads.lat[v]]).reshape(-1, 2, 2)
 
 

@@ -12,7 +12,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from sqc_geo.arrays import Floats, Ints
-from sqc_geo.inputs.roads.meetings import GAP_M, NEAR_MISS_M, Drawing, Touches, project
+from sqc_geo.geodesy import nearest_on_segments
+from sqc_geo.inputs.roads.meetings import GAP_M, NEAR_MISS_M, Drawing, Touches
 from sqc_geo.inputs.tidy import Roads
 from sqc_geo.inputs.wording import counted
 
@@ -72,7 +73,8 @@ def _cut_off(roads: Roads, nodes: int, touches: Touches, near_misses: Touches) -
 def _attached(roads: Roads, xy: Floats, touches: Touches) -> Roads:
     """Bend each segment through the nodes that touch it. Nodes that all but coincide merge."""
     count = len(roads.u)
-    share = project(xy[touches.node], xy[roads.u[touches.segment]], xy[roads.v[touches.segment]])[0]
+    start, end = xy[roads.u[touches.segment]], xy[roads.v[touches.segment]]
+    share = nearest_on_segments(xy[touches.node], start, end)[0]
     node = np.concatenate([roads.u, touches.node, roads.v])
     segment = np.concatenate([np.arange(count), touches.segment, np.arange(count)])
     order = np.lexsort((np.concatenate([np.full(count, -1), share, np.full(count, 2)]), segment))

@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from sqc_geo.arrays import Floats, Ints
+from sqc_geo.geodesy import wrap
 from sqc_geo.inputs.layers import read_layer
 from sqc_geo.inputs.roads import segments
 from sqc_geo.inputs.roads.columns import describe_rows
@@ -43,7 +44,7 @@ def _separate_lines(settings: Settings, label: str) -> tuple[Roads, bool]:
     parts, row = shapely.get_parts(shapes[rows.is_road], return_index=True)
     ways = rows.ways[rows.is_road].iloc[row].reset_index(drop=True)
     lonlat, way = shapely.get_coordinates(parts, return_index=True)
-    lon, lat = segments.wrapped(lonlat[:, 0]), lonlat[:, 1]
+    lon, lat = wrap(lonlat[:, 0]), lonlat[:, 1]
     first, node = _shared_vertices(lon, lat, way, _levels(ways))
     used = {"layer": layer.name, "road_class_column": rows.class_column}
     roads = replace(

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sqc_geo.arrays import Bools, Floats, Ints
+from sqc_geo.geodesy import nearest_on_segments
 from sqc_geo.inputs.roads.sweep import overlapping_pairs
 from sqc_geo.inputs.tidy import Roads
 
@@ -73,7 +74,7 @@ class Drawing:
         first, last = self.starts_line[s], self.ends_line[s]
         node = np.append(self.u[s[first]], self.v[s[last]])
         s, t = np.append(s[first], s[last]), np.append(t[first], t[last])
-        gap = project(self.xy[node], self.xy[self.u[t]], self.xy[self.v[t]])[1]
+        gap = nearest_on_segments(self.xy[node], self.xy[self.u[t]], self.xy[self.v[t]])[1]
         # A bridge may land on a road, but a road that ends beneath a bridge does not climb it.
         can_meet = (self.level[t] == 0) | (self.level[s] == self.level[t])
         for end, is_end in ((self.u, self.starts_line), (self.v, self.ends_line)):
@@ -100,14 +101,6 @@ class Drawing:
         after = (1 - share) * metres >= np.where(self.ends_line[pairs], reach, -_ROUNDING_M)
         crosses = (before & after).all(axis=1)
         return pairs[crosses], start[crosses, 0] + share[crosses, :1] * step[crosses, 0]
-
-
-def project(point: Floats, start: Floats, end: Floats) -> tuple[Floats, Floats]:
-    """Return how far along each segment, from 0 to 1, a point is nearest, and the gap there."""
-    step = end - start
-    share = ((point - start) * step).sum(axis=1) / np.maximum((step**2).sum(axis=1), 1e-12)
-    share = np.clip(share, 0, 1)
-    return share, np.hypot(*(start + share[:, None] * step - point).T)
 
 
 def _cross(a: Floats, b: Floats) -> Floats:

@@ -73,11 +73,6 @@ def joined_at_180(roads: Roads) -> Roads:
     return replace(roads, u=node[roads.u], v=node[roads.v])
 
 
-def wrapped(lon: Floats) -> Floats:
-    """Bring longitudes, or differences between them, within 180° of 0."""
-    return np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon)
-
-
 def _renumbered(count: int, *references: Ints) -> tuple[Bools, Ints]:
     used = np.zeros(count, dtype=bool)
     for indices in references:
