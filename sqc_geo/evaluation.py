@@ -10,7 +10,6 @@ import numpy as np
 from sqc_geo.errors import InfeasibleError, InputError
 from sqc_geo.inputs.driven import files_of, read_driven
 from sqc_geo.inputs.gather import read_inputs
-from sqc_geo.inputs.wording import counted
 from sqc_geo.network.callers import callers_of, task_of
 from sqc_geo.network.feasibility import Mission, deployed, mission_of
 from sqc_geo.network.matching_routes import Matched, match_routes
@@ -25,6 +24,7 @@ from sqc_geo.routing.search import EFFORTS, on_given_paths
 from sqc_geo.routing.task import NONE, Route, Routes, Task
 from sqc_geo.settings import Settings, Source
 from sqc_geo.settings_file import resolve
+from sqc_geo.wording import counted
 
 DOUBLED_SHARE = 0.1
 

@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from sqc_geo.wording import listed
+
 Summary = Mapping[str, Any]
 
 NOTHING = "–"
@@ -75,11 +77,6 @@ def km(number: float) -> str:
     if 0 < number < 0.1:
         return f"{count(number * 1000)} m"
     return f"{number:,.0f} km" if number >= 100 or number == 0 else f"{number:.1f} km"
-
-
-def listed(items: Sequence[str]) -> str:
-    """Return a, b and c."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def one_line(text: str, most: int = 60) -> str:

@@ -12,7 +12,7 @@ from sqc_geo.errors import InputError
 from sqc_geo.geodesy import WGS84, wrap
 from sqc_geo.inputs.extent import Extent
 from sqc_geo.inputs.tidy import Roads
-from sqc_geo.inputs.wording import quote
+from sqc_geo.wording import quote
 
 NEAR_KM = 100.0  # beyond this from the roads' box, coordinates "do not fit"
 

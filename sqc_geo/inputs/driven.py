@@ -18,7 +18,7 @@ from sqc_geo.inputs.tables.columns import name_column
 from sqc_geo.inputs.tables.table import Reading, Table, from_frame
 from sqc_geo.inputs.tables.vocabulary import word_set, words_of
 from sqc_geo.inputs.tidy import Roads
-from sqc_geo.inputs.wording import listed, quote
+from sqc_geo.wording import listed, quote
 
 _MANY_FIXES, _BETWEEN_FIXES_M = 100, 200.0
 _ORDER_WORDS = word_set("order seq sequence ordre orden ordem reihenfolge")

@@ -6,7 +6,7 @@ from typing import Literal
 
 from sqc_geo.errors import InputError
 from sqc_geo.inputs.limits import archive_members
-from sqc_geo.inputs.wording import quoted
+from sqc_geo.wording import quoted
 
 Format = Literal["table", "layer", "raster", "osm"]
 

@@ -20,7 +20,7 @@ from sqc_geo.inputs import limits
 from sqc_geo.inputs.formats import LAYERS, format_of, gdal_name
 from sqc_geo.inputs.sources import Source, is_file, local_file, parse_source
 from sqc_geo.inputs.tables.table import Reading
-from sqc_geo.inputs.wording import quote, quoted
+from sqc_geo.wording import quote, quoted
 
 _DIMENSIONS = {"Point": 0, "Line": 1, "Curve": 1, "Polygon": 2, "Surface": 2}
 

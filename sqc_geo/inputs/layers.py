@@ -19,7 +19,7 @@ from sqc_geo.inputs.sources import describe, is_file, local_file, parse_source
 from sqc_geo.inputs.tables.locate import locate
 from sqc_geo.inputs.tables.table import Reading
 from sqc_geo.inputs.tidy import Roads
-from sqc_geo.inputs.wording import counted, listed
+from sqc_geo.wording import counted, listed
 
 Want = Literal["points", "lines", "polygons", "any"]
 _KINDS = ("points", "lines", "polygons")

@@ -13,10 +13,9 @@ from sqc_geo.inputs.features import read_features
 from sqc_geo.inputs.sources import describe
 from sqc_geo.inputs.tables.columns import name_column
 from sqc_geo.inputs.tables.locate import locate
-from sqc_geo.inputs.tables.table import Reading, Table
+from sqc_geo.inputs.tables.table import Reading, Table, sql_name
 from sqc_geo.inputs.tables.vocabulary import fold, word_set, words_of
 from sqc_geo.inputs.tidy import Places, Roads
-from sqc_geo.inputs.wording import sql_name
 
 _PHARMACY = re.compile(r"pharmacy|pharmacies?|farmacia|apotheke|chemist|drug ?(store|shop)|аптека")
 _KIND_WORDS = word_set("amenity healthcare type fclass class category kind tipo typ categorie shop")

@@ -10,8 +10,8 @@ from sqc_geo.inputs.tables.columns import id_column, name_column, named_column
 from sqc_geo.inputs.tables.table import Reading, Table, from_frame
 from sqc_geo.inputs.tables.vocabulary import word_set, words_of
 from sqc_geo.inputs.tidy import Roads
-from sqc_geo.inputs.wording import quote, quoted
 from sqc_geo.settings import Settings
+from sqc_geo.wording import quote, quoted
 
 _ZONE_WORDS = word_set("zone zona district distrito bezirk ward county province region")
 

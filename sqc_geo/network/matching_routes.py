@@ -18,7 +18,6 @@ from scipy.spatial import KDTree
 from sqc_geo.arrays import Floats, Ints
 from sqc_geo.errors import InputError
 from sqc_geo.inputs.driven import Driven, Run
-from sqc_geo.inputs.wording import counted
 from sqc_geo.network.matching import ON_THE_ROAD_M, Piece, Trace, match
 from sqc_geo.network.matching_lines import chained, spikes
 from sqc_geo.network.matching_stops import (
@@ -37,6 +36,7 @@ from sqc_geo.network.region import VEHICLE_REACH_KM, Region
 from sqc_geo.network.snapping import MAJOR, fraction_along, standing
 from sqc_geo.network.streets import Streets
 from sqc_geo.routing.task import Route, Routes
+from sqc_geo.wording import counted
 
 FRAGMENT_M = 100.0  # how much nearer a loose scrap of road must be than the main network
 STEP_M = 20.0  # the vertices offered to a line are at most this far apart

@@ -9,12 +9,12 @@ from scipy.spatial import KDTree
 
 from sqc_geo.arrays import Floats, Ints
 from sqc_geo.errors import InputError
-from sqc_geo.inputs.wording import listed, quote
 from sqc_geo.network.region import VEHICLE_REACH_KM, Region
 from sqc_geo.network.streets import Streets
 from sqc_geo.routing.score import edges_of, running
 from sqc_geo.routing.task import NONE, Route, Routes
 from sqc_geo.routing.walks import walks_to, way_back
+from sqc_geo.wording import listed, quote
 
 REACH_M = 1000 * VEHICLE_REACH_KM
 WORTH_A_WARNING_M = 200.0

@@ -12,9 +12,9 @@ from sqc_geo.errors import nearest_match
 from sqc_geo.inputs.roads import tags
 from sqc_geo.inputs.roads.tags import each, words
 from sqc_geo.inputs.tidy import Roads
-from sqc_geo.inputs.wording import counted, quoted
 from sqc_geo.profiles import SHIPPED, Profile, load_profile, plain_word
 from sqc_geo.settings import Settings
+from sqc_geo.wording import counted, quoted
 
 MOTORWAYS = frozenset({"motorway", "motorway_link"})
 WIDE_PATHS = frozenset({"bridleway", "busway", "cycleway", "footway", "path", "pedestrian"})

@@ -1,6 +1,7 @@
 import pytest
 
 from sqc_geo.export import words
+from sqc_geo.wording import listed
 from tests.export import outcomes
 
 
@@ -27,7 +28,7 @@ from tests.export import outcomes
         (words.km, 5381.2, "5,381 km"),
         (words.amount, 3.0, "3"),
         (words.amount, 1234.5, "1,234"),
-        (words.listed, ["a", "b", "c"], "a, b and c"),
+        (listed, ["a", "b", "c"], "a, b and c"),
         (words.one_line, "a\r\n b\x1b[2J", "a b [2J"),
     ],
 )

@@ -6,7 +6,7 @@ from sqc_geo.arrays import Bools, Floats
 from sqc_geo.inputs.tables.numbers import Numbers, read_numbers
 from sqc_geo.inputs.tables.table import Table
 from sqc_geo.inputs.tables.vocabulary import scale_of
-from sqc_geo.inputs.wording import quote
+from sqc_geo.wording import quote
 
 MOST_PEOPLE = 2e9  # more in one row is a code for "no data"
 

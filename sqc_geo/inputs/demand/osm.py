@@ -17,7 +17,7 @@ from sqc_geo.inputs.tables.numbers import both_readings
 from sqc_geo.inputs.tables.table import text
 from sqc_geo.inputs.tables.vocabulary import word_set
 from sqc_geo.inputs.tidy import OSM_CREDIT, Demand, Roads
-from sqc_geo.inputs.wording import counted, listed
+from sqc_geo.wording import counted, listed
 
 # Round, illustrative figures. Suburbs and quarters are absent: their town has counted them.
 TYPICAL_PEOPLE = {

@@ -22,7 +22,7 @@ from sqc_geo.inputs.formats import RASTERS, gdal_name, only_member, signature
 from sqc_geo.inputs.sources import local_file
 from sqc_geo.inputs.tables.table import Reading
 from sqc_geo.inputs.tidy import Demand, Roads
-from sqc_geo.inputs.wording import counted, quoted
+from sqc_geo.wording import counted, quoted
 
 COUNTED_CELLS = 50_000_000  # a raster up to this size is read whole, to count who is left out
 _STRIP_CELLS = 1_000_000

@@ -23,7 +23,7 @@ from sqc_geo.inputs.tables.locate import locate
 from sqc_geo.inputs.tables.numbers import is_number
 from sqc_geo.inputs.tables.table import Reading, Table
 from sqc_geo.inputs.tidy import Demand, Roads
-from sqc_geo.inputs.wording import quote, quoted
+from sqc_geo.wording import quote, quoted
 
 
 def read_records(source: Any, reading: Reading, roads: Roads, area: Any) -> Demand:

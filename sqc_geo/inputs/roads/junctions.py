@@ -15,7 +15,7 @@ from sqc_geo.arrays import Floats, Ints
 from sqc_geo.geodesy import nearest_on_segments
 from sqc_geo.inputs.roads.meetings import GAP_M, NEAR_MISS_M, Drawing, Touches
 from sqc_geo.inputs.tidy import Roads
-from sqc_geo.inputs.wording import counted
+from sqc_geo.wording import counted
 
 LOOSELY_DRAWN_SHARE = 0.1  # meetings without a shared vertex, for each junction with one
 

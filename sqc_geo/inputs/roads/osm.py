@@ -16,7 +16,7 @@ from sqc_geo.inputs.roads.barriers import with_barriers
 from sqc_geo.inputs.roads.osm_files import check_whole, osm_format
 from sqc_geo.inputs.roads.tags import BARRIER_TAGS, SETTLEMENTS, is_ferry, is_not_road
 from sqc_geo.inputs.tidy import OSM_CREDIT, Roads
-from sqc_geo.inputs.wording import counted
+from sqc_geo.wording import counted
 
 _PLAIN_PBF = "pbf,add_metadata=false,locations_on_ways=true,pbf_compression=none"
 _LARGE_FILE_BYTES = 200_000_000  # beyond this, the positions of all nodes are kept on disk

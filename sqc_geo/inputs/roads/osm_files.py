@@ -10,7 +10,7 @@ from pathlib import Path
 
 from sqc_geo.errors import InputError
 from sqc_geo.inputs import limits
-from sqc_geo.inputs.wording import quoted
+from sqc_geo.wording import quoted
 
 _SUFFIX = re.compile(r"\.(pbf|o5m|(?:osm|opl)(?:\.gz|\.bz2)?)$", re.IGNORECASE)
 

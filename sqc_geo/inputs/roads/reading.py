@@ -9,9 +9,9 @@ from sqc_geo.inputs.roads.osm import read_osm
 from sqc_geo.inputs.roads.osm_files import osm_format, unzipped
 from sqc_geo.inputs.sources import describe, is_file, local_file, parse_source
 from sqc_geo.inputs.tidy import Roads
-from sqc_geo.inputs.wording import listed
 from sqc_geo.options import flag
 from sqc_geo.settings import Settings
+from sqc_geo.wording import listed
 
 SOURCES = ("roads", "place", "bbox")
 LAYER_OPTIONS = ("roads_layer", "roads_crs", "road_class_column")

@@ -10,8 +10,8 @@ import requests
 
 from sqc_geo.errors import InputError
 from sqc_geo.inputs import download
-from sqc_geo.inputs.wording import quote
 from sqc_geo.settings import Settings
+from sqc_geo.wording import quote
 
 QUERY_SECONDS = 180
 USE_A_FILE = "You can also give an extract from https://download.geofabrik.de/ as the roads."

@@ -8,8 +8,8 @@ from sqc_geo.errors import nearest_match
 from sqc_geo.inputs.tables.numbers import is_number, read_numbers
 from sqc_geo.inputs.tables.table import Table, as_written, text
 from sqc_geo.inputs.tables.vocabulary import POSSIBLE, SURE, fold, roles_of
-from sqc_geo.inputs.wording import quote, quoted
 from sqc_geo.options import flag
+from sqc_geo.wording import quote, quoted
 
 
 def named_column(table: Table, role: str) -> str | None:

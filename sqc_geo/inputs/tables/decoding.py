@@ -5,7 +5,7 @@ import re
 
 from sqc_geo.errors import InputError
 from sqc_geo.inputs.tables.table import Reading
-from sqc_geo.inputs.wording import quote
+from sqc_geo.wording import quote
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

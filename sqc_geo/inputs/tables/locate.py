@@ -19,7 +19,7 @@ from sqc_geo.inputs.tables.table import Table, text
 from sqc_geo.inputs.tables.totals import find_totals
 from sqc_geo.inputs.tables.vocabulary import roles_of
 from sqc_geo.inputs.tidy import Roads
-from sqc_geo.inputs.wording import quote
+from sqc_geo.wording import quote
 
 _NOTE = re.compile(r"[#*]|(sources?|notes?|fuente|fonte|quelle|remarques?)\s*:", re.IGNORECASE)
 

@@ -16,7 +16,7 @@ from sqc_geo.inputs.tables.numbers import Numbers, read_numbers
 from sqc_geo.inputs.tables.table import Cell, Cells, Table
 from sqc_geo.inputs.tables.vocabulary import POSSIBLE, first_axis, roles_of
 from sqc_geo.inputs.tidy import Roads
-from sqc_geo.inputs.wording import quote, quoted
+from sqc_geo.wording import quote, quoted
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from contextlib import closing
 import numpy as np
 
 from sqc_geo.inputs.tables.table import Table, text
-from sqc_geo.inputs.wording import quote, quoted
+from sqc_geo.wording import quote, quoted
 
 
 def filter_rows(table: Table, subset: str) -> Table:

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from sqc_geo.arrays import Bools, Ints
 from sqc_geo.errors import InputError
-from sqc_geo.inputs.wording import listed, quote, sql_name
 from sqc_geo.options import flag
+from sqc_geo.wording import listed, quote
 
 # Text, a number that the file stored as a number, or None.
 Cell = Any
@@ -155,3 +155,8 @@ def from_frame(frame: Any, reading: Reading, **details: Any) -> Table:
         columns[name] = cells
     rows = frame.index.to_numpy() + 1
     return Table(reading, columns, rows, rows, **details)
+
+
+def sql_name(column: str) -> str:
+    """Return a column's name as a `|subset=` filter must spell it."""
+    return column if column.isidentifier() else f'"{column}"'

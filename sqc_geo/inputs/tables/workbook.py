@@ -23,7 +23,7 @@ from sqc_geo.inputs.tables.header import (
 )
 from sqc_geo.inputs.tables.table import Cell, Reading, Row, Table, text
 from sqc_geo.inputs.tables.vocabulary import roles_of
-from sqc_geo.inputs.wording import quote, quoted
+from sqc_geo.wording import quote, quoted
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Lists and counts as they appear in the readers' messages."""
+"""Lists, quotations and counts as they appear in messages."""
 
 from collections.abc import Iterable
 
@@ -25,8 +25,3 @@ def quote(item: object) -> str:
 def counted(count: int, noun: str) -> str:
     """Return `1 row` or `1,200 rows`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def sql_name(column: str) -> str:
-    """Return a column's name as a `|subset=` filter must spell it."""
-    return column if column.isidentifier() else f'"{column}"'
