@@ -7,7 +7,7 @@ import shapely
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from sqc_geo.arrays import Floats
+from sqc_geo.arrays import Bools, Floats
 from sqc_geo.errors import InputError
 from sqc_geo.geodesy import WGS84, wrap
 from sqc_geo.inputs.extent import Extent
@@ -43,7 +43,7 @@ def choose_crs(
     if crs is None or not (crs.is_geographic or crs.is_projected):
         return named, []
     # GeoPackage writes "Undefined geographic SRS" for none, and GeoJSON always claims degrees.
-    if crs.is_geographic and ("undefined" in crs.name.lower() or not _are_degrees(bounds)):
+    if crs.is_geographic and ("undefined" in crs.name.lower() or not on_the_globe(bounds).all()):
         return named, []
     if named and not named.equals(crs, ignore_axis_order=True):
         return crs, [f"{label} has its own coordinate system, {crs.name}, so {given} was not used."]
@@ -59,7 +59,7 @@ def to_degrees(
     bounds = shapely.bounds(shapes)
     if near is not None and (crs is None or crs.is_geographic):
         _check_order(bounds, near, label, swap_fix or "Swap X and Y in the file.")
-    if not _are_degrees(bounds):
+    if not on_the_globe(bounds).all():
         x, y = bounds[np.abs(bounds).max(axis=1).argmax(), :2]
         raise InputError(
             f"{label} has coordinates such as {x:.10g}, {y:.10g}, which are not longitude and "
@@ -82,8 +82,9 @@ def check_near(bounds: Floats, roads: Roads, label: str, fix: str) -> None:
         )
 
 
-def _are_degrees(bounds: Floats) -> bool:
-    return bool((np.abs(bounds) <= [360, 90.001, 360, 90.001]).all())
+def on_the_globe(bounds: Floats) -> Bools:
+    """Tell which rows of west, south, east and north could be degrees."""
+    return np.asarray((np.abs(bounds) <= [360, 90.001, 360, 90.001]).all(axis=1))
 
 
 def _check_order(bounds: Floats, roads: Roads, label: str, fix: str) -> None:
@@ -91,7 +92,7 @@ def _check_order(bounds: Floats, roads: Roads, label: str, fix: str) -> None:
     for margin_km, share in ((NEAR_KM, 0.0), (10.0, 0.5)):
         box = Extent.around(roads.lon, roads.lat, margin_km)
         swapped = bounds[:, [1, 0, 3, 2]]
-        if _are_degrees(swapped) and not box.meets(bounds).any():
+        if on_the_globe(swapped).all() and not box.meets(bounds).any():
             fits = box.meets(swapped).mean()
             if fits > share:
                 raise InputError(

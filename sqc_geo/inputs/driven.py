@@ -11,6 +11,7 @@ import shapely
 
 from sqc_geo.arrays import Floats
 from sqc_geo.errors import InputError
+from sqc_geo.inputs.features import pairs_as_frame
 from sqc_geo.inputs.layer_files import list_entries
 from sqc_geo.inputs.layers import Want, layer_names, read_layer
 from sqc_geo.inputs.sources import describe, is_file, local_file, parse_source
@@ -141,7 +142,7 @@ def _is_empty(source: Any) -> bool:
 
 def _read(source: Any, flag: str, want: Want, roads: Roads, warnings: list[str]) -> pd.DataFrame:
     """Return a row for each single point or line, in driving order."""
-    layer = read_layer(_pairs_as_points(source, flag), flag, want=want, near=roads)
+    layer = read_layer(pairs_as_frame(source, flag), flag, want=want, near=roads)
     cells = pd.DataFrame(layer.frame).drop(columns="geometry")
     table = from_frame(cells, Reading(flag, describe(source, flag)), noun="feature")
     vehicle = next((name for name in table.columns if name.casefold() == "vehicle"), None)
@@ -160,15 +161,6 @@ def _read(source: Any, flag: str, want: Want, roads: Roads, warnings: list[str])
     warnings += [*layer.warnings, *table.warnings]
     found = features.iloc[order[owner]].assign(shape=roads.plane.flatten(shapes))
     return found[~shapely.is_empty(shapes)]
-
-
-def _pairs_as_points(source: Any, flag: str) -> Any:
-    if not isinstance(source, list | tuple | np.ndarray) or shapely.is_geometry(source).all():
-        return source
-    try:
-        return pd.DataFrame(np.array(source, dtype=float, ndmin=2), columns=["lon", "lat"])
-    except (TypeError, ValueError):
-        raise InputError(f"A list for {flag} must hold (lon, lat) pairs of numbers.") from None
 
 
 def _numbers(table: Table, column: str | None) -> Floats:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from sqc_geo.errors import InputError
 from sqc_geo.inputs.formats import format_of
@@ -43,6 +44,18 @@ def read_features(source: Any, reading: Reading) -> Table:
         warnings=warnings,
         noun="feature",
     )
+
+
+def pairs_as_frame(source: Any, flag: str) -> Any:
+    """Return a list of (lon, lat) as a table. Any other source passes through."""
+    if not isinstance(source, list | tuple | np.ndarray):
+        return source
+    if len(source) and all(isinstance(item, shapely.Geometry) for item in source):
+        return source
+    try:
+        return pd.DataFrame(np.array(source, dtype=float, ndmin=2), columns=["lon", "lat"])
+    except (TypeError, ValueError):
+        raise InputError(f"A list for {flag} must hold (lon, lat) pairs of numbers.") from None
 
 
 def _index_as_column(frame: Any) -> Any:

@@ -22,6 +22,10 @@ def signature(path: Path) -> bytes:
         return file.read(64)
 
 
+def is_zip(path: Path) -> bool:
+    return signature(path).startswith(b"PK\x03\x04")
+
+
 def gdal_name(path: Path, member: object = None) -> str:
     """Return the name under which GDAL finds a file, or a member of a zip archive."""
     if member:
@@ -34,7 +38,7 @@ def format_of(path: Path, label: str) -> Format:
     if path.is_dir():
         return "layer"
     start, suffix = signature(path), path.suffix.lower()
-    if start.startswith(b"PK\x03\x04"):
+    if is_zip(path):
         return "table" if is_workbook(path, label) else _archive_format(path, label)
     if start.startswith(TIFF_SIGNATURES) or start.lower().startswith(b"ncols"):
         return "raster"
@@ -51,7 +55,7 @@ def format_of(path: Path, label: str) -> Format:
 
 
 def is_workbook(path: Path, label: str) -> bool:
-    if not signature(path).startswith(b"PK\x03\x04"):
+    if not is_zip(path):
         return False
     return any(n.startswith("xl/") or n == "content.xml" for n in archive_members(path, label))
 

@@ -1,4 +1,4 @@
-"""Named points, such as clinics, the sites allowed for stops, or a route's stops in order."""
+"""Named points, such as clinics or the sites allowed for stops."""
 
 import re
 from typing import Any
@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from sqc_geo.errors import InputError
 from sqc_geo.geodesy import wrap
-from sqc_geo.inputs.features import read_features
+from sqc_geo.inputs.features import pairs_as_frame, read_features
 from sqc_geo.inputs.sources import describe
 from sqc_geo.inputs.tables.columns import name_column
 from sqc_geo.inputs.tables.locate import locate
@@ -24,7 +23,7 @@ _KIND_WORDS = word_set("amenity healthcare type fclass class category kind tipo 
 def read_places(source: Any, flag: str, roads: Roads) -> Places:
     """Read a table, a layer or a list of (lon, lat). A polygon stands as a point inside it."""
     reading = Reading(flag, describe(source, flag))
-    table = locate(read_features(_pairs_as_frame(source, flag), reading), roads)
+    table = locate(read_features(pairs_as_frame(source, flag), reading), roads)
     if (lines := shapely.get_dimensions(table.shapes) == 1).any():
         raise table.error(f"there is a line in {table.name_rows(lines)}. Give points or polygons.")
     if flag == "--facilities":
@@ -35,17 +34,6 @@ def read_places(source: Any, flag: str, roads: Roads) -> Places:
     names = np.array(table.texts(name_column(table)), dtype=object)
     frame = pd.DataFrame({"name": names[row], "lon": wrap(lonlat[:, 0]), "lat": lonlat[:, 1]})
     return Places(frame, tuple(table.warnings))
-
-
-def _pairs_as_frame(source: Any, flag: str) -> Any:
-    if not isinstance(source, list | tuple | np.ndarray):
-        return source
-    if len(source) and all(isinstance(item, shapely.Geometry) for item in source):
-        return source
-    try:
-        return pd.DataFrame(np.array(source, dtype=float, ndmin=2), columns=["lon", "lat"])
-    except (TypeError, ValueError):
-        raise InputError(f"A list for {flag} must hold (lon, lat) pairs of numbers.") from None
 
 
 def _warn_of_pharmacies(table: Table) -> None:

@@ -51,5 +51,4 @@ def _likeliest_column(table: Table) -> str | None:
         name for name in table.columns if set(words_of(name)) - {"id", "code"} <= _ZONE_WORDS
     ]
     found = [name for name in (name_column(table), *zone_like, id_column(table)) if name]
-    variety = {name: len(set(table.texts(name)) - {""}) for name in found}
-    return max((name for name in found if variety[name]), key=variety.__getitem__, default=None)
+    return max(filter(table.variety, found), key=table.variety, default=None)

@@ -12,6 +12,7 @@ import pandas as pd
 from sqc_geo.errors import InputError
 from sqc_geo.inputs.demand.grouping import COMFORTABLE_POINTS, Groups
 from sqc_geo.inputs.extent import inside
+from sqc_geo.inputs.roads.osm import node_store
 from sqc_geo.inputs.roads.osm_files import osm_format
 from sqc_geo.inputs.tables.numbers import both_readings
 from sqc_geo.inputs.tables.table import text
@@ -33,7 +34,6 @@ HOMES = word_set(
     "dormitory ger tent static_caravan stilt_house houseboat"
 )
 _CELL_METRES = 10.0
-_LARGE_FILE_BYTES = 200_000_000  # beyond this, the positions of all nodes are kept on disk
 
 
 def read_osm_demand(source: str, roads: Roads, area: Any) -> Demand:
@@ -173,8 +173,7 @@ def _buildings(path: Path, roads: Roads, area: Any) -> Demand:
 def _located(path: Path, wanted: Any) -> Iterator[tuple[Any, float | None, float | None]]:
     """Yield the wanted objects, each with a position near its middle if it has any."""
     file = osmium.io.File(str(path), osm_format(path) or "")
-    is_large = path.stat().st_size > _LARGE_FILE_BYTES
-    store = osmium.index.create_map("sparse_file_array" if is_large else "flex_mem")
+    store = node_store(path)
     locator = osmium.NodeLocationsForWays(store)
     locator.ignore_errors()
     # Nodes first, in a pass of their own, since some files put their ways before them.

@@ -18,7 +18,7 @@ from sqc_geo.inputs import limits
 from sqc_geo.inputs.demand.grouping import Groups
 from sqc_geo.inputs.demand.raster_grid import Grid
 from sqc_geo.inputs.extent import Extent, inside
-from sqc_geo.inputs.formats import RASTERS, gdal_name, only_member, signature
+from sqc_geo.inputs.formats import RASTERS, gdal_name, is_zip, only_member
 from sqc_geo.inputs.sources import local_file
 from sqc_geo.inputs.tables.table import Reading
 from sqc_geo.inputs.tidy import Demand, Roads
@@ -46,8 +46,7 @@ def read_raster(source: Any, reading: Reading, roads: Roads, area: Any, reach_km
 
 
 def _open(path: Path, reading: Reading) -> Any:
-    is_zip = signature(path).startswith(b"PK\x03\x04")
-    member = only_member(path, RASTERS, reading.layer, reading.label) if is_zip else None
+    member = only_member(path, RASTERS, reading.layer, reading.label) if is_zip(path) else None
     name = gdal_name(path, member)
     return rasterio.open(name, driver="GTiff" if name.lower().endswith((".tif", ".tiff")) else None)
 

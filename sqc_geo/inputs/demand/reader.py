@@ -19,11 +19,6 @@ COLUMN_ROLES = ("population", "lon", "lat", "geometry", "name", "id", "rate", "s
 def read_demand(settings: Settings, roads: Roads, area: Any = None) -> Demand:
     """Return the people in the study area, which is a Shapely geometry in degrees or None."""
     source = settings.demand
-    if source is None:
-        raise InputError(
-            "Say where people live with --demand: a table, a layer, a population raster, "
-            "osm:places or osm:buildings."
-        )
     reading = _reading(settings)
     if isinstance(source, str) and source.lower().startswith("osm:"):
         from sqc_geo.inputs.demand.osm import read_osm_demand

@@ -60,6 +60,12 @@ def read_osm(path: Path, label: str) -> Roads:
     return replace(roads, places=places, osm_file=path, credits=(OSM_CREDIT,))
 
 
+def node_store(path: Path) -> Any:
+    """Return an empty index for the positions of a file's nodes."""
+    is_large = path.stat().st_size > _LARGE_FILE_BYTES
+    return osmium.index.create_map("sparse_file_array" if is_large else "flex_mem")
+
+
 def _cut_at_gaps(roads: Roads, label: str) -> Roads:
     """Never draw across a node that a clipped extract lacks: there may be no road there."""
     whole = np.isfinite(roads.lon[roads.u] + roads.lon[roads.v])
@@ -104,7 +110,7 @@ def _scan(path: Path, label: str) -> tuple[opl.Ways, _MarkedNodes]:
     with tempfile.TemporaryDirectory(prefix="sqc-geo-", ignore_cleanup_errors=True) as folder:
         bare, text = osmium.io.File(str(Path(folder, "ways")), _PLAIN_PBF), Path(folder, "text")
         _copy_ways(file, bare, osmium.filter.KeyFilter("highway", "route"), _SizeCheck(label))
-        marked = _locate(file, bare, text, on_disk=path.stat().st_size > _LARGE_FILE_BYTES)
+        marked = _locate(file, bare, text, node_store(path))
         ways = opl.read_ways(text)
         if np.isnan(ways.lon).all():  # some files keep the positions on the ways themselves
             text.unlink()
@@ -115,9 +121,8 @@ def _scan(path: Path, label: str) -> tuple[opl.Ways, _MarkedNodes]:
     return ways, marked
 
 
-def _locate(file: osmium.io.File, bare: osmium.io.File, text: Path, on_disk: bool) -> _MarkedNodes:
+def _locate(file: osmium.io.File, bare: osmium.io.File, text: Path, store: Any) -> _MarkedNodes:
     """Write the bare ways as text, with the positions of their nodes."""
-    store = osmium.index.create_map("sparse_file_array" if on_disk else "flex_mem")
     locator, marked = osmium.NodeLocationsForWays(store), _MarkedNodes()
     locator.ignore_errors()
     with osmium.io.Reader(file, osmium.osm.NODE) as reader:

@@ -11,16 +11,16 @@ from sqc_geo.inputs.sources import describe, is_file, local_file, parse_source
 from sqc_geo.inputs.tidy import Roads
 from sqc_geo.options import flag
 from sqc_geo.settings import Settings
+from sqc_geo.settings_file import ROAD_SOURCES
 from sqc_geo.wording import listed
 
-SOURCES = ("roads", "place", "bbox")
 LAYER_OPTIONS = ("roads_layer", "roads_crs", "road_class_column")
 SERVER_OPTIONS = ("nominatim_url", "overpass_url")
 
 
 def read_roads(settings: Settings) -> Roads:
     """Read the roads that exactly one of `roads`, `place` and `bbox` names."""
-    given = _given(settings, SOURCES)
+    given = _given(settings, ROAD_SOURCES)
     if not given:
         raise InputError(
             "No roads were given. Name an OpenStreetMap file or a layer of lines, or download "

@@ -100,7 +100,7 @@ def id_column(table: Table) -> str | None:
     ranks = {
         name: rank
         for name, rank in candidates(table, "id").items()
-        if (rank == SURE and len(table.sample(name))) or _variety(table, name) == len(table)
+        if (rank == SURE and len(table.sample(name))) or table.variety(name) == len(table)
     }
     return _most_varied(table, "id", surest(ranks))
 
@@ -111,13 +111,9 @@ def holds(table: Table, column: str, test: Callable[[object], bool]) -> bool:
     return sum(map(test, cells)) > len(cells) / 2
 
 
-def _variety(table: Table, column: str) -> int:
-    return len(set(table.texts(column)) - {""})
-
-
 def _most_varied(table: Table, role: str, names: list[str]) -> str | None:
     if len(names) > 1:
-        names = sorted(names, key=lambda name: (-_variety(table, name), name))
+        names = sorted(names, key=lambda name: (-table.variety(name), name))
         if table.reading.flag == "--demand":
             table.warn(
                 f"{quoted(names)} could each be the {role} column, and the first was used. "

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from sqc_geo.errors import InputError
 from sqc_geo.inputs import limits
-from sqc_geo.inputs.formats import TEXT_TABLES, is_workbook, only_member, signature
+from sqc_geo.inputs.formats import TEXT_TABLES, is_workbook, is_zip, only_member, signature
 from sqc_geo.inputs.sources import Source
 from sqc_geo.inputs.tables.decoding import decode
 from sqc_geo.inputs.tables.delimited import read_delimited
@@ -44,7 +44,7 @@ def _read_bytes(path: Path, member: str | None, reading: Reading) -> bytes:
         limits.check_count(size, limits.MAX_TABLE_BYTES, "bytes or more", reading.label, fix)
 
     try:
-        if signature(path).startswith(b"PK\x03\x04"):
+        if is_zip(path):
             name = only_member(path, TEXT_TABLES, member, reading.label)
             with zipfile.ZipFile(path) as archive:
                 check(archive.getinfo(name).file_size)

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from sqc_geo.arrays import Floats
-from sqc_geo.inputs.crs import NEAR_KM, choose_crs, to_degrees
+from sqc_geo.inputs.crs import NEAR_KM, choose_crs, on_the_globe, to_degrees
 from sqc_geo.inputs.extent import Extent
 from sqc_geo.inputs.shapes import flat, mend, usable
 from sqc_geo.inputs.tables.columns import name_column
@@ -106,7 +106,7 @@ def _check_range(table: Table, found: Positions, bounds: Floats, in_degrees: boo
             f"the position is 0, 0 in {table.name_rows(zero)}, which stands for a missing one. "
             "Mend or remove each."
         )
-    beyond = np.asarray((np.abs(bounds) > [360, 90.001, 360, 90.001]).any(axis=1))
+    beyond = ~on_the_globe(bounds)
     if in_degrees and beyond.any() and beyond.mean() <= 0.5:
         raise table.error(
             f"the position is not on the globe in {table.name_rows(beyond, *found.columns)}. "

@@ -97,6 +97,10 @@ class Table:
                 return cells
         return list(map(text, cells))
 
+    def variety(self, column: str) -> int:
+        """Count a column's different values, blanks aside."""
+        return len(set(self.texts(column)) - {""})
+
     def sample(self, column: str) -> Cells:
         """Return up to 200 filled cells, from all through a column."""
         cells = self.columns[column][:: max(1, len(self) // 100)]

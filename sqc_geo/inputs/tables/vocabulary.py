@@ -6,7 +6,6 @@ from functools import lru_cache
 
 # How surely a name gives a role: "Population", "pop_male", "households".
 SURE, LIKELY, POSSIBLE = 0, 1, 2
-ROLES = ("lon", "lat", "geometry", "population", "name", "id")
 
 
 def fold(text: str) -> str:
