@@ -9,16 +9,16 @@ from sqc_geo.export import layers, safe_folder, styles, words
 from sqc_geo.export.project import write_project
 from sqc_geo.export.replay import input_files, write_settings
 from sqc_geo.export.scene import Scene
-from sqc_geo.export.text_files import write_csv, write_json, write_text
+from sqc_geo.export.text_files import write_csv, write_json
 from sqc_geo.results.outcome import Outcome
 from sqc_geo.settings import OPTIONS, Settings
 
 ALWAYS_WRITTEN = ("summary.json", "settings.toml", "map.png", "report.html", "plan.qgz")
 
 
-def check_writable(folder: Path, settings: Settings | None = None) -> None:
+def check_writable(folder: Path, settings: Settings) -> None:
     """Raise before a long run if its plan could not be written. Nothing is created."""
-    safe_folder.check_writable(folder, _foreseen_files(settings or Settings()))
+    safe_folder.check_writable(folder, _foreseen_files(settings))
 
 
 def write_plan(outcome: Outcome, folder: Path, formats: Sequence[str]) -> list[Path]:
@@ -45,15 +45,7 @@ def write_plan(outcome: Outcome, folder: Path, formats: Sequence[str]) -> list[P
 def _write_gis_files(outcome: Outcome, scene: Scene, folder: Path, formats: Sequence[str]) -> None:
     found, credit = layers.layers_of(outcome), words.credit(outcome.summary)
     qml = {name: styles.qml(name, layer) for name, layer in found.items()}
-    if "gpkg" in formats:
-        layers.write_geopackage(found, folder / layers.GEOPACKAGE, credit, qml)
-    if "geojson" in formats:
-        layers.write_geojson(found, folder, credit)
-    if "shp" in formats:
-        layers.write_shapefiles(found, folder, credit)
-    if "geojson" in formats or "shp" in formats:
-        for name, text in qml.items():
-            write_text(text, folder / f"{name}.qml")
+    layers.write_layers(found, folder / layers.GEOPACKAGE, formats, credit, qml)
     write_project(
         found,
         folder / "plan.qgz",

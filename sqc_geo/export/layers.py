@@ -1,7 +1,7 @@
 """A plan's layers as GeoPackage, GeoJSON and shapefiles, each with its style and credits."""
 
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -51,7 +51,23 @@ def layers_of(outcome: Outcome) -> dict[str, gpd.GeoDataFrame]:
     return {name: found[name] for name in GEOMETRY if found.get(name) is not None}
 
 
-def write_geopackage(layers: Layers, path: Path, credit: str, styles: Mapping[str, str]) -> None:
+def write_layers(
+    layers: Layers, package: Path, formats: Sequence[str], credit: str, styles: Mapping[str, str]
+) -> None:
+    """Write layers in each format: into the GeoPackage `package`, or as files beside it."""
+    folder = package.parent
+    if "gpkg" in formats:
+        _write_geopackage(layers, package, credit, styles)
+    if "geojson" in formats:
+        _write_geojson(layers, folder, credit)
+    if "shp" in formats:
+        _write_shapefiles(layers, folder, credit)
+    if "geojson" in formats or "shp" in formats:
+        for name, qml in styles.items():
+            write_text(qml, folder / f"{name}.qml")
+
+
+def _write_geopackage(layers: Layers, path: Path, credit: str, styles: Mapping[str, str]) -> None:
     """Write layers into one file, with the QML styles that QGIS applies on loading them."""
     with _gdal_option("OGR_CURRENT_DATE", f"{FIXED_DATE}T00:00:00.000Z"):
         for name, layer in layers.items():
@@ -63,13 +79,13 @@ def write_geopackage(layers: Layers, path: Path, credit: str, styles: Mapping[st
         raise OSError(str(error)) from error
 
 
-def write_geojson(layers: Layers, folder: Path, credit: str) -> None:
+def _write_geojson(layers: Layers, folder: Path, credit: str) -> None:
     for name, layer in layers.items():
         path = folder / f"{name}.geojson"
         _write(layer, path, name, "GeoJSON", DESCRIPTION=credit, COORDINATE_PRECISION="9")
 
 
-def write_shapefiles(layers: Layers, folder: Path, credit: str) -> None:
+def _write_shapefiles(layers: Layers, folder: Path, credit: str) -> None:
     """The format has no place for a credit, so that goes in a file beside them."""
     for name, layer in layers.items():
         path = folder / f"{name}.shp"

@@ -32,7 +32,7 @@ class RoadClass(NamedTuple):
     width: float  # pixels on a map 1,000 pixels wide
 
 
-FOOTPATH, MINOR_ROAD, MAIN_ROAD = ROADS = (
+ROADS = (
     RoadClass("Footpath", "#d6d5cd", 0.5),
     RoadClass("Road", "#bbbdbb", 0.7),
     RoadClass("Faster road", "#92989c", 1.1),

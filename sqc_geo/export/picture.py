@@ -22,9 +22,7 @@ CARPET_DOTS = 2000
 ENLARGED = 1.3  # the palette's sizes are for a map 1,000 pixels wide
 
 
-def draw_map(outcome: Outcome, path: Path, scene: Scene | None = None) -> None:
-    """Draw a plan as a PNG. Pass its `scene` if that has been worked out already."""
-    scene = scene or Scene.of(outcome)
+def draw_map(outcome: Outcome, path: Path, scene: Scene) -> None:
     with drawing(path, MAP_WIDTH + PANEL_WIDTH, HEIGHT, palette.LAND) as canvas:
         view = MapView(canvas, outcome, scene)
         view.draw()

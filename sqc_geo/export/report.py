@@ -24,9 +24,7 @@ class Option(NamedTuple):
     is_plan: bool = False
 
 
-def write_report(outcome: Outcome, path: Path, scene: Scene | None = None) -> None:
-    """Write a plan's report. Pass its `scene` if that has been worked out already."""
-    scene = scene or Scene.of(outcome)
+def write_report(outcome: Outcome, path: Path, scene: Scene) -> None:
     settings = outcome.settings
     write_page(
         "report.html",

@@ -67,13 +67,13 @@ def replacing(folder: Path, *, kind: str = "plan", spare: Collection[Path] = ())
 def _publish(work: Path, folder: Path, kind: str, spare: set[Path]) -> None:
     record_file = folder / _record_name(kind)
     old = _read_record(record_file)
-    new = {path.name: [_checksum(path)] for path in sorted((work / "new").iterdir())}
+    new = {path.name: [checksum(path)] for path in sorted((work / "new").iterdir())}
     ours = [path for path in sorted(folder.iterdir()) if path.name in old]
     in_the_way = [folder / name for name in new if _is_taken(folder / name)]
     _refuse_foreign([path for path in in_the_way if path.name not in old])
     _refuse_open(ours)
 
-    changed = [p for p in ours if p.resolve() in spare or _checksum(p) not in old[p.name]]
+    changed = [p for p in ours if p.resolve() in spare or checksum(p) not in old[p.name]]
     changed += [part for p in ours for part in _parts(p) if part.name not in old]
     kept = {part for path in changed for part in _parts(path)}
     renamed = _new_names([p for p in sorted(kept) if any(q.name in new for q in _parts(p))])
@@ -160,7 +160,8 @@ def _refuse_open(paths: list[Path]) -> None:
                 )
 
 
-def _checksum(path: Path) -> str:
+def checksum(path: Path) -> str:
+    """Return what tells whether an output was edited, or "" if it is no file."""
     if not path.is_file():
         return ""
     with path.open("rb") as file:

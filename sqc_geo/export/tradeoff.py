@@ -9,7 +9,7 @@ import pandas as pd
 
 from sqc_geo.export import layers, palette, safe_folder, styles, words
 from sqc_geo.export.replay import input_files, write_settings
-from sqc_geo.export.text_files import write_csv, write_text
+from sqc_geo.export.text_files import write_csv
 from sqc_geo.progress import step
 from sqc_geo.settings import Settings
 
@@ -42,14 +42,7 @@ def write_tradeoff(curve: Curve, folder: Path) -> None:
         write_csv(curve.table, new / "tradeoff.csv")
         _plot(curve.table, colours, credit, new / "tradeoff.png")
         write_settings(curve.settings, new, KIND, {"points": curve.points})
-        if "gpkg" in formats:
-            layers.write_geopackage(found, new / ROUTE_FILES["gpkg"], credit, {"routes": style})
-        if "geojson" in formats:
-            layers.write_geojson(found, new, credit)
-        if "shp" in formats:
-            layers.write_shapefiles(found, new, credit)
-        if "geojson" in formats or "shp" in formats:
-            write_text(style, new / "routes.qml")
+        layers.write_layers(found, new / ROUTE_FILES["gpkg"], formats, credit, {"routes": style})
 
 
 def terminal_lines(table: pd.DataFrame) -> list[str]:

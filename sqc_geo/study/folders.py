@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from sqc_geo.errors import InputError
-from sqc_geo.export import safe_folder
+from sqc_geo.export.replay import input_files
+from sqc_geo.export.safe_folder import checksum, replacing
 from sqc_geo.export.text_files import write_json, write_text
 from sqc_geo.settings import Settings
 from sqc_geo.settings_file import to_toml
-from sqc_geo.study.datasets import file_sources
 from sqc_geo.study.job import Result, versions
-from sqc_geo.study.preparing import Checksums, sha256
+from sqc_geo.study.preparing import Checksums
 
 FORMAT_VERSION = 1
 RECORD = "scenario.json"
@@ -34,18 +34,18 @@ def is_current(folder: Path, basis: Basis) -> bool:
         return (
             all(record[key] == value for key, value in basis.items())
             and "summary.json" in record["outputs"]
-            and all(_checksum(folder / name) == sum_ for name, sum_ in record["outputs"].items())
+            and all(checksum(folder / name) == sum_ for name, sum_ in record["outputs"].items())
         )
     except (OSError, ValueError, LookupError, TypeError, AttributeError):
         return False
 
 
 def store_plan(folder: Path, result: Result, settings: Settings, basis: Basis) -> None:
-    with safe_folder.replacing(folder, spare=_inputs(settings)) as new:
+    with replacing(folder, spare=input_files(settings)) as new:
         for name, content in result.files.items():
             (new / Path(name).name).write_bytes(content)
         write_text(to_toml(settings), new / "settings.toml")  # a worker may spell paths otherwise
-        outputs = {path.name: _checksum(path) for path in sorted(new.iterdir())}
+        outputs = {path.name: checksum(path) for path in sorted(new.iterdir())}
         made = {"worker_versions": result.versions, "outputs": outputs}
         write_json({"format_version": FORMAT_VERSION, **basis, **made}, new / RECORD)
 
@@ -53,15 +53,6 @@ def store_plan(folder: Path, result: Result, settings: Settings, basis: Basis) -
 def store_error(folder: Path, error: str, settings: Settings) -> None:
     """Put the error in place of an earlier plan, which no longer answers the scenario."""
     # The error may be that the folder cannot be written. The comparison reports it anyway.
-    with suppress(InputError), safe_folder.replacing(folder, spare=_inputs(settings)) as new:
+    with suppress(InputError), replacing(folder, spare=input_files(settings)) as new:
         write_text(error + "\n", new / "error.txt")
         write_text(to_toml(settings), new / "settings.toml")
-
-
-def _inputs(settings: Settings) -> list[Path]:
-    return [Path(source.partition("|")[0]) for source in file_sources(settings).values()]
-
-
-def _checksum(path: Path) -> str:
-    # Merely opening a GeoPackage in QGIS changes its header.
-    return sha256(path, safe_folder.SQLITE_HEADER_BYTES if path.suffix == ".gpkg" else 0)

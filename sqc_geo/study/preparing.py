@@ -64,9 +64,8 @@ class Stock:
         return self._roads[key]
 
 
-def sha256(path: Path, start: int = 0) -> str:
+def sha256(path: Path) -> str:
     with path.open("rb") as file:
-        file.seek(start)
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 

@@ -117,7 +117,7 @@ def test_a_geopackage_that_is_open_is_refused(tmp_path):
         as_qgis_opens_it.execute("PRAGMA journal_mode = WAL")
         as_qgis_opens_it.execute("SELECT * FROM stops").fetchall()
         with pytest.raises(InputError, match=r"plan\.gpkg is open in QGIS"):
-            check_writable(tmp_path)
+            check_writable(tmp_path, outcomes.simple().settings)
     assert write_plan(outcomes.simple(), tmp_path, ["gpkg"]) == sorted(tmp_path.glob("[!.]*"))
 
 

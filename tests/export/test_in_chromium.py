@@ -5,6 +5,7 @@ import subprocess
 import pytest
 
 from sqc_geo.export.report import write_report
+from sqc_geo.export.scene import Scene
 from tests import programs
 from tests.export import outcomes
 from tests.export.browser import chromium
@@ -22,7 +23,8 @@ def browser(tmp_path_factory):
 def reports(tmp_path_factory):
     folder = tmp_path_factory.mktemp("reports")
     for name in PLANS:
-        write_report(getattr(outcomes, name)(), folder / f"{name}.html")
+        plan = getattr(outcomes, name)()
+        write_report(plan, folder / f"{name}.html", Scene.of(plan))
     return {name: folder / f"{name}.html" for name in PLANS}
 
 

@@ -14,6 +14,7 @@ from PIL import Image
 from sqc_geo.export import palette
 from sqc_geo.export.canvas import Canvas
 from sqc_geo.export.picture import MAP_WIDTH, draw_map
+from sqc_geo.export.scene import Scene
 from sqc_geo.export.thinning import Segments, at_most_dots, at_most_segments, thin_segments
 from tests.export import outcomes
 
@@ -42,7 +43,7 @@ def draw(tmp_path, monkeypatch):
             write(canvas, x, y, text, *style, **options)
 
         monkeypatch.setattr(Canvas, "text", noting)
-        draw_map(plan, tmp_path / "map.png")
+        draw_map(plan, tmp_path / "map.png", Scene.of(plan))
         return np.asarray(Image.open(tmp_path / "map.png"))[:, :MAP_WIDTH], texts
 
     return drawn

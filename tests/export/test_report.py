@@ -14,7 +14,7 @@ from tests.export import outcomes
 @pytest.fixture
 def read(tmp_path):
     def sections(plan):
-        report.write_report(plan, tmp_path / "report.html")
+        report.write_report(plan, tmp_path / "report.html", scene.Scene.of(plan))
         page = (tmp_path / "report.html").read_text("utf-8")
         found = re.findall(r'<section id="(\w+)"[^>]*>(.*?)</section>', page, re.DOTALL)
         return {k: " ".join(html.unescape(re.sub("<[^>]+>", " ", v)).split()) for k, v in found}
@@ -66,5 +66,6 @@ def test_it_stays_under_5_mb_however_much_there_is(tmp_path):
     assert len(roads.u) > scene.MOST_ROAD_SEGMENTS
     scattered = np.random.default_rng(0).permutation(len(roads.u))  # no two join into one line
     roads = roads._replace(u=roads.u[scattered], v=roads.v[scattered])
-    report.write_report(replace(plan, basemap=roads), tmp_path / "report.html")
+    plan = replace(plan, basemap=roads)
+    report.write_report(plan, tmp_path / "report.html", scene.Scene.of(plan))
     assert (tmp_path / "report.html").stat().st_size < 5e6
