@@ -11,8 +11,7 @@ from sqc_geo.errors import InputError
 from sqc_geo.inputs.formats import format_of
 from sqc_geo.inputs.sources import is_file, local_file, parse_source
 from sqc_geo.inputs.tables.files import read_table
-from sqc_geo.inputs.tables.header import check_size
-from sqc_geo.inputs.tables.table import Reading, Table, from_frame
+from sqc_geo.inputs.tables.table import Reading, Table, check_size, from_frame
 
 
 def read_features(source: Any, reading: Reading) -> Table:

@@ -18,10 +18,9 @@ from sqc_geo.inputs.tables.columns import (
     named_column,
     population_column,
 )
-from sqc_geo.inputs.tables.header import check_size
 from sqc_geo.inputs.tables.locate import locate
 from sqc_geo.inputs.tables.numbers import is_number
-from sqc_geo.inputs.tables.table import Reading, Table
+from sqc_geo.inputs.tables.table import Reading, Table, check_size
 from sqc_geo.inputs.tidy import Demand, Roads
 from sqc_geo.wording import quote, quoted
 

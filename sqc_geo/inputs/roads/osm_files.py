@@ -10,6 +10,7 @@ from pathlib import Path
 
 from sqc_geo.errors import InputError
 from sqc_geo.inputs import limits
+from sqc_geo.inputs.cache import cache_entry, staging
 from sqc_geo.wording import quoted
 
 _SUFFIX = re.compile(r"\.(pbf|o5m|(?:osm|opl)(?:\.gz|\.bz2)?)$", re.IGNORECASE)
@@ -65,14 +66,12 @@ def unzipped(path: Path, label: str) -> Path:
     if len(names) > 1:
         raise InputError(f"{label} holds several OSM files: {quoted(names)}. Unpack one of them.")
 
-    from sqc_geo.inputs import download
-
     with zipfile.ZipFile(path) as archive:
         member = archive.getinfo(names[0])
-        folder = download.cache_entry(f"unzipped {path} {member.CRC} {member.file_size}")
+        folder = cache_entry(f"unzipped {path} {member.CRC} {member.file_size}")
         target = folder / f"roads.{_SUFFIX.findall(member.filename)[0].lower()}"
         if not target.exists():
-            with download.staging(folder) as unfinished:
+            with staging(folder) as unfinished:
                 _extract(archive, member, unfinished / target.name, label)
     return target
 

@@ -11,7 +11,7 @@ from pyproj import Geod
 
 from sqc_geo import progress
 from sqc_geo.errors import InputError
-from sqc_geo.inputs import download
+from sqc_geo.inputs.cache import cache_entry, kept_file, staging
 from sqc_geo.inputs.roads import services
 from sqc_geo.inputs.roads.clipping import clip_roads
 from sqc_geo.inputs.roads.osm import read_osm
@@ -50,11 +50,11 @@ def _place(settings: Settings) -> tuple[Any, str]:
     name = " ".join(str(settings.place).split())
     if not name:
         raise InputError("--place is blank. Name a district, such as 'Vaduz, Liechtenstein'.")
-    folder = download.cache_entry(f"place {services.nominatim(settings)} {name.casefold()}")
-    if not download.kept_file(folder, f"the boundary of {name}"):
+    folder = cache_entry(f"place {services.nominatim(settings)} {name.casefold()}")
+    if not kept_file(folder, f"the boundary of {name}"):
         progress.step(f"Looking up {name}")
         boundary, full_name = services.find_place(name, services.nominatim(settings))
-        with download.staging(folder) as unfinished:
+        with staging(folder) as unfinished:
             found = json.dumps({"name": full_name, "boundary": boundary.wkt})
             (unfinished / "place.json").write_text(found, encoding="utf-8")
     kept = json.loads((folder / "place.json").read_text(encoding="utf-8"))
@@ -67,15 +67,15 @@ def _extract(area: Any, flag: str, settings: Settings) -> Path:
     if isinstance(settings.demand, str) and settings.demand.strip().lower() == "osm:buildings":
         tags["building"] = True  # many times the size of the roads, so only on request
     server = services.overpass(settings)
-    folder = download.cache_entry(f"roads {server} {tags} {area.wkt}")
-    if kept := download.kept_file(folder, "the roads"):
+    folder = cache_entry(f"roads {server} {tags} {area.wkt}")
+    if kept := kept_file(folder, "the roads"):
         return kept
 
     sides = _sides_of_180(area)
     _check_area(sides, flag)
     progress.step("Downloading the roads from OpenStreetMap")
     elements = services.find_elements(sides, tags, server)
-    with download.staging(folder) as unfinished:
+    with staging(folder) as unfinished:
         _write(elements, unfinished / "roads.osm.pbf", flag)
     return folder / "roads.osm.pbf"
 

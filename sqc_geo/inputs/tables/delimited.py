@@ -12,15 +12,9 @@ import numpy as np
 
 from sqc_geo.errors import InputError
 from sqc_geo.inputs.tables.coordinates import is_shape
-from sqc_geo.inputs.tables.header import (
-    HAS_POSITION,
-    SEARCHED_ROWS,
-    check_size,
-    find_header,
-    to_table,
-)
+from sqc_geo.inputs.tables.header import HAS_POSITION, SEARCHED_ROWS, find_header, to_table
 from sqc_geo.inputs.tables.numbers import is_number
-from sqc_geo.inputs.tables.table import Reading, Row, Table, text
+from sqc_geo.inputs.tables.table import Reading, Row, Table, check_size, text
 
 # In order of preference, since commas also stand inside numbers and names.
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}

@@ -8,10 +8,9 @@ from statistics import median_high
 import numpy as np
 
 from sqc_geo.errors import InputError
-from sqc_geo.inputs import limits
 from sqc_geo.inputs.tables.coordinates import is_shape, read_angle, split_pair
 from sqc_geo.inputs.tables.numbers import is_number
-from sqc_geo.inputs.tables.table import Cell, Reading, Row, Table, text, unique_names
+from sqc_geo.inputs.tables.table import Cell, Reading, Row, Table, check_size, text, unique_names
 from sqc_geo.inputs.tables.vocabulary import SURE, fold, hxl_alias, roles_of, word_set, words_of
 
 SEARCHED_ROWS = 100
@@ -77,12 +76,6 @@ def to_table(rows: Sequence[Row], header: int | None, reading: Reading) -> Table
     )
     table.used["header_row"] = None if header is None else header + 1
     return table
-
-
-def check_size(rows: int, cells: int, reading: Reading) -> None:
-    fix = "Keep only the rows and columns that you need."
-    limits.check_count(rows, limits.MAX_DEMAND_POINTS, "rows or more", reading.label, fix)
-    limits.check_count(cells, limits.MAX_TABLE_CELLS, "cells or more", reading.label, fix)
 
 
 def _score(row: Row, reading: Reading) -> int:

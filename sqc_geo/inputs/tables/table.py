@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from sqc_geo.arrays import Bools, Ints
 from sqc_geo.errors import InputError
+from sqc_geo.inputs import limits
 from sqc_geo.options import flag
 from sqc_geo.wording import listed, quote
 
@@ -164,3 +165,9 @@ def from_frame(frame: Any, reading: Reading, **details: Any) -> Table:
 def sql_name(column: str) -> str:
     """Return a column's name as a `|subset=` filter must spell it."""
     return column if column.isidentifier() else f'"{column}"'
+
+
+def check_size(rows: int, cells: int, reading: Reading) -> None:
+    fix = "Keep only the rows and columns that you need."
+    limits.check_count(rows, limits.MAX_DEMAND_POINTS, "rows or more", reading.label, fix)
+    limits.check_count(cells, limits.MAX_TABLE_CELLS, "cells or more", reading.label, fix)

@@ -14,14 +14,8 @@ from sqc_geo.errors import InputError
 from sqc_geo.inputs import limits
 from sqc_geo.inputs.formats import gdal_name
 from sqc_geo.inputs.tables.delimited import read_delimited
-from sqc_geo.inputs.tables.header import (
-    HAS_POSITION,
-    SEARCHED_ROWS,
-    check_size,
-    find_header,
-    to_table,
-)
-from sqc_geo.inputs.tables.table import Cell, Reading, Row, Table, text
+from sqc_geo.inputs.tables.header import HAS_POSITION, SEARCHED_ROWS, find_header, to_table
+from sqc_geo.inputs.tables.table import Cell, Reading, Row, Table, check_size, text
 from sqc_geo.inputs.tables.vocabulary import roles_of
 from sqc_geo.wording import quote, quoted
 

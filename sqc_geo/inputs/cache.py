@@ -1,0 +1,48 @@
+"""The user's cache folder, which a file enters whole or not at all."""
+
+import datetime
+import hashlib
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import platformdirs
+
+from sqc_geo import progress
+from sqc_geo.errors import InputError
+
+
+def cache_entry(key: str) -> Path:
+    """Return the folder that holds one download."""
+    root = os.environ.get("SQC_GEO_CACHE") or platformdirs.user_cache_dir("sqc-geo", False)
+    digest = hashlib.sha256(key.encode(errors="replace")).hexdigest()[:24]
+    return Path(root).expanduser().absolute() / "downloads" / digest
+
+
+def kept_file(folder: Path, what: str) -> Path | None:
+    """Return an earlier download, if there is one, and say how old it is."""
+    # The oldest file is the download: GDAL may later put an index beside it.
+    for path in sorted(folder.glob("[!.]*"), key=lambda path: path.stat().st_mtime_ns):
+        day = datetime.date.fromtimestamp(path.stat().st_mtime)
+        progress.step(f"Using {what} as downloaded on {day}. To renew it, delete {folder}")
+        return path
+    return None
+
+
+@contextmanager
+def staging(folder: Path) -> Iterator[Path]:
+    """Yield an empty folder whose files enter the cache only if the block ends well."""
+    try:
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix="unfinished-", dir=folder.parent) as unfinished:
+            yield Path(unfinished)
+            folder.mkdir(exist_ok=True)
+            for path in Path(unfinished).iterdir():
+                path.replace(folder / path.name)
+    except OSError as error:
+        raise InputError(
+            f"Cannot keep a download in {folder.parent} ({error.strerror or error}). Free some "
+            "space, or set the environment variable SQC_GEO_CACHE to another folder."
+        ) from None
