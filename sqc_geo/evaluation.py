@@ -14,7 +14,7 @@ from sqc_geo.network.callers import callers_of, task_of
 from sqc_geo.network.feasibility import Mission, deployed, mission_of
 from sqc_geo.network.matching_routes import Matched, match_routes
 from sqc_geo.network.region import Region, build_region
-from sqc_geo.planning import File, Plan, best_routes, parked_routes
+from sqc_geo.planning import Plan, best_routes, parked_routes
 from sqc_geo.progress import step
 from sqc_geo.results.assemble import Rivals, described
 from sqc_geo.results.outcome import RouteOrigin
@@ -22,7 +22,7 @@ from sqc_geo.routing.islands import islands_of
 from sqc_geo.routing.score import edges_of
 from sqc_geo.routing.search import EFFORTS, on_given_paths
 from sqc_geo.routing.task import NONE, Route, Routes, Task
-from sqc_geo.settings import Settings, Source
+from sqc_geo.settings import File, Settings, Source
 from sqc_geo.settings_file import resolve
 from sqc_geo.wording import counted
 

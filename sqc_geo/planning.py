@@ -5,7 +5,6 @@ underscores, and `settings`, the path of a settings file that those keywords ove
 """
 
 from collections.abc import Sequence
-from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,18 +15,16 @@ from sqc_geo.inputs.tidy import Roads
 from sqc_geo.network.feasibility import Mission, deployed, mission_of, stable
 from sqc_geo.network.region import build_region
 from sqc_geo.progress import step
-from sqc_geo.results.assemble import outcome_of
+from sqc_geo.results.assemble import Rivals, described
 from sqc_geo.results.outcome import Outcome
 from sqc_geo.routing.islands import assembled, route_all
 from sqc_geo.routing.search import EFFORTS
 from sqc_geo.routing.task import Routes
-from sqc_geo.settings import Settings, Source
+from sqc_geo.settings import File, Settings, Source
 from sqc_geo.settings_file import resolve
 
 if TYPE_CHECKING:
     import networkx as nx
-
-File = str | PathLike[str]
 
 
 class Plan(Outcome):
@@ -56,7 +53,8 @@ def make_plan(settings: Settings) -> Plan:
     region = build_region(read_inputs(settings), settings)
     mission = deployed(mission_of(region, settings), settings)
     routes = best_routes(mission, settings)
-    return Plan(**vars(outcome_of(mission, routes, settings, parked=parked_routes(mission))))
+    rivals = Rivals().with_parked(mission, parked_routes(mission), settings)
+    return Plan(**vars(described(mission, routes, settings, "optimised", rivals, names={})))
 
 
 def best_routes(mission: Mission, settings: Settings) -> Routes:

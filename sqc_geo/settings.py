@@ -1,14 +1,17 @@
 """Every option of a plan, defined once. The flags, TOML keys and QGIS fields come from here."""
 
 from dataclasses import dataclass, field, fields
+from os import PathLike
 from typing import Any
 
 from sqc_geo.options import Kind, Option, flag
 
 # A path, an https address, or an object in memory such as a GeoDataFrame.
 Source = Any
+File = str | PathLike[str]
 
 MOST_VEHICLES = 100
+NOT_IN_A_TRADEOFF = ("zones", "zone_column", "rota_days")
 
 GROUPS = (COMMON, LIMITS, EVIDENCE, MODEL, SEARCH, READING, DOWNLOADS) = (
     "Common",

@@ -1,6 +1,5 @@
 """Where a run's settings come from, and the `settings.toml` that replays it."""
 
-import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import tomli_w
 
 from sqc_geo.profiles import SHIPPED, load_profile
-from sqc_geo.settings import OPTIONS, Settings
+from sqc_geo.settings import OPTIONS, File, Settings
 from sqc_geo.toml_files import read_versioned, refuse_unknown_keys
 
 FORMAT_VERSION = 1
@@ -16,7 +15,7 @@ REPLAY = "sqc-geo plan --settings settings.toml --out DIR"
 ROAD_SOURCES = ("roads", "place", "bbox")
 
 
-def resolve(options: Mapping[str, Any], file: str | os.PathLike[str] | None = None) -> Settings:
+def resolve(options: Mapping[str, Any], file: File | None = None) -> Settings:
     """Combine the options given, then a settings file, then the profile, then the defaults."""
     refuse_unknown_keys(options, OPTIONS, "the options")
     given = {name: value for name, value in options.items() if value is not None}

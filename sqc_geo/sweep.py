@@ -13,14 +13,13 @@ from sqc_geo.inputs.gather import read_inputs
 from sqc_geo.network.feasibility import Mission, deployed, mission_of, stable
 from sqc_geo.network.region import build_region
 from sqc_geo.options import Option
-from sqc_geo.planning import File
 from sqc_geo.progress import step
 from sqc_geo.results.layers import route_layer
 from sqc_geo.results.service import headline, service_of
 from sqc_geo.routing.islands import assembled, route_all
 from sqc_geo.routing.search import EFFORTS
 from sqc_geo.routing.task import Routes
-from sqc_geo.settings import Settings, Source
+from sqc_geo.settings import DEFAULTS, NOT_IN_A_TRADEOFF, File, Settings, Source
 from sqc_geo.settings_file import resolve
 
 POINTS = Option("integer", help="How many weights of waiting to try.", least=3, most=100)
@@ -53,7 +52,7 @@ def tradeoff(
 
 def sweep(settings: Settings, points: int) -> Curve:
     points = POINTS.check("--points", points)
-    settings = replace(settings, zones=None, zone_column=None, rota_days=None)
+    settings = replace(settings, **{name: DEFAULTS[name] for name in NOT_IN_A_TRADEOFF})
     region = build_region(read_inputs(settings), settings)
     mission = deployed(mission_of(region, settings), settings)
     tried: list[_Point] = []
@@ -66,9 +65,8 @@ def sweep(settings: Settings, points: int) -> Curve:
     lines = [route_layer(region, p.routes).assign(plan=n) for n, p in enumerate(kept, 1)]
     routes = pd.concat(lines, ignore_index=True).merge(table[ROUTE_FIELDS], on="plan")
     settings = replace(settings, **region.inputs.roads.origin)
-    credits = dict.fromkeys((*region.inputs.roads.credits, *region.inputs.demand.credits))
     warnings = [*region.warnings, *_out_of_reach(mission, kept[0].routes, settings)]
-    return Curve(table, routes, settings, points, list(credits), warnings)
+    return Curve(table, routes, settings, points, region.inputs.credits, warnings)
 
 
 def _out_of_reach(mission: Mission, routes: Routes, settings: Settings) -> list[str]:

@@ -10,6 +10,7 @@ import click
 from sqc_geo.cli.flags import Grouped, json_flag, out_flag, settings_flags
 from sqc_geo.cli.plans import write_and_tell
 from sqc_geo.cli.terminal import showing_progress, warn
+from sqc_geo.settings import NOT_IN_A_TRADEOFF
 from sqc_geo.settings_file import resolve
 
 
@@ -45,7 +46,7 @@ def evaluate(
 @click.option(
     "--points", default="10", metavar="N", help="How many values of --beta to try.  [default: 10]"
 )
-@settings_flags(without=("zones", "zone_column", "rota_days"))
+@settings_flags(without=NOT_IN_A_TRADEOFF)
 @json_flag
 def tradeoff(out: Path, points: Any, as_json: bool, settings: str | None, **options: Any) -> None:
     """Show what a shorter walk costs in waiting, from parked to the longest route.

@@ -27,15 +27,14 @@ VEHICLES = ("#1465c0", "#d6337f", "#004d40", "#2fa3cf", "#1d1a5e", "#6a8f1f")
 
 
 class RoadClass(NamedTuple):
-    name: str
     colour: str
     width: float  # pixels on a map 1,000 pixels wide
 
 
 ROADS = (
-    RoadClass("Footpath", "#d6d5cd", 0.5),
-    RoadClass("Road", "#bbbdbb", 0.7),
-    RoadClass("Faster road", "#92989c", 1.1),
+    RoadClass("#d6d5cd", 0.5),  # footpaths
+    RoadClass("#bbbdbb", 0.7),
+    RoadClass("#92989c", 1.1),  # faster than most
 )
 
 

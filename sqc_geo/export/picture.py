@@ -71,7 +71,7 @@ class MapView:
 
     def _roads(self) -> None:
         roads = thin_segments(self.scene.roads, 1.3 * self.metres_per_pixel)
-        for kind, (_, colour, width) in enumerate(palette.ROADS):
+        for kind, (colour, width) in enumerate(palette.ROADS):
             xy, lifted = roads.where(roads.kind == kind).strokes()
             self.canvas.lines(self._pixels(xy), lifted, colour, width * ENLARGED)
         self._dashes("walks", 2.2)

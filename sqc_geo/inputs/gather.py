@@ -30,8 +30,12 @@ class Inputs:
     sites: pd.DataFrame | None
     closed: gpd.GeoDataFrame | None
     impassable: gpd.GeoDataFrame | None
+    zones: gpd.GeoDataFrame | None  # zone and geometry
     warnings: tuple[str, ...]
-    zones: gpd.GeoDataFrame | None = None  # zone and geometry
+
+    @property
+    def credits(self) -> list[str]:
+        return list(dict.fromkeys((*self.roads.credits, *self.demand.credits)))
 
 
 def read_inputs(settings: Settings) -> Inputs:

@@ -101,17 +101,11 @@ def _check_together(profile: Profile, path: str) -> None:
 
 
 def _fits(option: Option) -> Check:
-    def check(value: Any, where: str) -> Any:
-        try:
-            return option.check("", value)
-        except InputError:
-            raise InputError(f"{where} must be {option.expects}, not {value!r}.") from None
-
-    return check
+    return lambda value, where: option.check(where, value)
 
 
 def _number(kind: Kind = "number", **bounds: Any) -> Check:
-    return _fits(Option(kind, group="", help="", **bounds))
+    return _fits(Option(kind, **bounds))
 
 
 def _word(value: Any, where: str) -> str:

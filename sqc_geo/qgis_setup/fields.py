@@ -7,7 +7,7 @@ from typing import Any
 
 from sqc_geo.options import Option
 from sqc_geo.profiles import SHIPPED, load_profile
-from sqc_geo.settings import DEFAULTS, OPTIONS
+from sqc_geo.settings import DEFAULTS, NOT_IN_A_TRADEOFF, OPTIONS
 
 Field = dict[str, Any]  # the plugin's `generated.Field`
 
@@ -115,7 +115,6 @@ _ROUTE = [
     _own("route", "layer or table", "Today's route", "A line, a GPS track, or stops in order."),
     _own("stops", "layer or table", "Today's stops", "If not given, the best stops are chosen."),
 ]
-_NOT_IN_A_TRADEOFF = ("ZONES", "ZONE_COLUMN", "ROTA_DAYS")
 
 
 def fields_by_algorithm() -> dict[str, list[Field]]:
@@ -125,7 +124,7 @@ def fields_by_algorithm() -> dict[str, list[Field]]:
     for name, option in OPTIONS.items():
         shared += [_field(name, option, _default_hint(name)), *_ALTERNATIVES.get(name, [])]
     shared.append(_REPLAY)
-    swept = [field for field in shared if field["name"] not in _NOT_IN_A_TRADEOFF]
+    swept = [field for field in shared if field["name"].lower() not in NOT_IN_A_TRADEOFF]
     return {
         "plan": _ordered(shared),
         "evaluate": _ordered([*shared, *_ROUTE]),

@@ -21,7 +21,7 @@ from sqc_geo.settings import Settings
 
 
 class Rivals(NamedTuple):
-    """What could be done in place of a user's route, as far as anything could."""
+    """What could be done in place of a route, as far as anything could."""
 
     parked: dict[str, Any] | None = None
     optimised: dict[str, Any] | None = None
@@ -33,12 +33,6 @@ class Rivals(NamedTuple):
     def with_optimised(self, mission: Mission, routes: Routes, settings: Settings) -> Self:
         figures = headline(service_of(mission, routes, settings))
         return self._replace(optimised=figures, route=layers.route_layer(mission.region, routes))
-
-
-def outcome_of(mission: Mission, routes: Routes, settings: Settings, *, parked: Routes) -> Outcome:
-    """Describe the best routes, beside the best parked vehicles."""
-    rivals = Rivals().with_parked(mission, parked, settings)
-    return described(mission, routes, settings, "optimised", rivals, names={})
 
 
 def described(

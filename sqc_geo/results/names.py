@@ -70,11 +70,10 @@ def _nearest_village(region: Region, xy: Floats) -> tuple[list[str], Floats]:
 
 def _road_names(region: Region, vertices: Ints) -> dict[int, str]:
     streets, ways = region.streets, region.inputs.roads.ways
-    labels = ways.name.where(ways.name != "", ways.get("ref", ""))
     found: dict[int, str] = {}
     for ends in (streets.u, streets.v):
         edges = np.flatnonzero(np.isin(ends, vertices) & (streets.drive_kmh > 0))
-        names = labels.iloc[streets.way[edges]]
+        names = ways.name.iloc[streets.way[edges]]
         found |= {
             int(end): name
             for end, name in zip(ends[edges], names, strict=True)

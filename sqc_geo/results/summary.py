@@ -43,7 +43,7 @@ def summary_of(
             },
             "demand": {"points": len(callers), **inputs.demand.used},
         },
-        "credits": list(dict.fromkeys((*inputs.roads.credits, *inputs.demand.credits))),
+        "credits": inputs.credits,
     }
     summary["warnings"] = warnings_of(region, service, summary["vehicles"], settings)
     return summary

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,7 @@ from sqc_geo.export.comparison import Compared
 from sqc_geo.export.folder import check_writable
 from sqc_geo.options import Option
 from sqc_geo.progress import step
-from sqc_geo.settings import OPTIONS
+from sqc_geo.settings import OPTIONS, File
 from sqc_geo.study import folders
 from sqc_geo.study.cluster import dask_cluster
 from sqc_geo.study.datasets import file_sources
@@ -24,8 +23,6 @@ from sqc_geo.study.names import label
 from sqc_geo.study.preparing import Checksums, Stock, sha256
 from sqc_geo.study.processes import Runner, local_processes, run_here
 from sqc_geo.study.study_file import Scenario, Study, read_study
-
-File = str | PathLike[str]
 
 JOBS = Option("integer", help="How many scenarios to plan at once.", least=1)
 
