@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 import networkx as nx
@@ -35,10 +36,8 @@ def timed(job: Callable[[], Result], repeats: int = 1) -> tuple[float, Result]:
 
 def dijkstra_seconds(graph: nx.Graph) -> float:
     """The yardstick: one NetworkX search over the whole graph, for distances alone."""
-    source = next(iter(graph))
-    return timed(lambda: nx.single_source_dijkstra_path_length(graph, source, weight="length"), 3)[
-        0
-    ]
+    search = partial(nx.single_source_dijkstra_path_length, graph, next(iter(graph)))
+    return timed(partial(search, weight="length"), 3)[0]
 
 
 def python_usage(*words: object) -> Usage:

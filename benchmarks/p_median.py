@@ -39,7 +39,9 @@ def run() -> None:
             cells = [
                 c for a, b in (along, direct) for c in (f"{a:.3f}", f"{b:.3f}", f"{1 - a / b:+.1%}")
             ]
-            row(case.name, stops, *cells)
+            doubles_back = len(np.unique(theirs.path)) < len(theirs.path)
+            row(case.name, f"{stops}{'†' if doubles_back else ''}", *cells)
+    print("\n† The tour uses a road twice.")
 
 
 def _task(case: Case) -> tuple[Task, Ints]:
@@ -105,5 +107,7 @@ def _driving_directly(task: Task, route: Route) -> float:
     rate, work, work2, _ = (column[stops] for column in now.load)
     drive = _drives(task, stops) @ rate / rate.sum()
     busy = work.sum() + rate @ drive
+    if busy >= 1:
+        return np.inf
     wait = (work2.sum() + 2 * work @ drive + rate @ drive**2) / (2 * (1 - busy))
     return float(beta * (wait + rate @ drive / rate.sum()) + now.service + (1 - beta) * now.walk)
