@@ -19,7 +19,7 @@ from sqc_geo.progress import step
 from sqc_geo.results.assemble import Rivals, described
 from sqc_geo.results.outcome import RouteOrigin
 from sqc_geo.routing.islands import islands_of
-from sqc_geo.routing.score import edges_of
+from sqc_geo.routing.paths import edges_of
 from sqc_geo.routing.search import EFFORTS, on_given_paths
 from sqc_geo.routing.task import NONE, Route, Routes, Task
 from sqc_geo.settings import File, Settings, Source

@@ -15,12 +15,13 @@ import numpy as np
 
 from sqc_geo.arrays import Ints
 from sqc_geo.core.exact import best_path
-from sqc_geo.core.model import Costs
+from sqc_geo.core.model import OVERLOADED, Costs
 from sqc_geo.core.paper import algorithm_1
 from sqc_geo.errors import InfeasibleError, InputError
 from sqc_geo.graphs import Converted, from_networkx
 from sqc_geo.options import Option
-from sqc_geo.routing.score import edges_of, score
+from sqc_geo.routing.paths import undrivable
+from sqc_geo.routing.score import score
 from sqc_geo.routing.search import EFFORTS, search
 from sqc_geo.routing.task import NONE, Limits, Route, Task
 from sqc_geo.routing.trees import fixed_tree
@@ -93,7 +94,7 @@ def solve(
     elif trace is not None:
         raise InputError('Only Algorithm 1 has iterations to trace. Add method="paper".')
     elif is_tree:
-        path = best_path(task.graph, task.calls, task.costs, **_constraints(task))
+        path = best_path(task.graph, task.calls, task.costs, **task.tree_limits(0))
     else:
         routes = search(task, tree, EFFORTS[effort], int(seed))
         path = routes[0].path if routes else None
@@ -120,8 +121,7 @@ def evaluate(
     vertices = np.array([_vertex(given, node) for node in nodes], dtype=np.int32)
     if not nodes or len(set(nodes)) < len(nodes):
         raise InputError("A path is one or more nodes, none of them twice. Correct the path.")
-    edges = edges_of(task.graph, vertices)
-    blocked = np.flatnonzero(np.isinf(np.append(task.graph.drive, np.inf)[edges]))
+    blocked = np.flatnonzero(undrivable(task.graph, vertices))
     if len(blocked):
         here, there = nodes[blocked[0] : blocked[0] + 2]
         raise InputError(f"No drivable edge joins {here!r} and {there!r}. Correct the path.")
@@ -195,12 +195,6 @@ def _constrained(
     return task._replace(limits=limits, bases=np.array([base]))
 
 
-def _constraints(task: Task) -> dict[str, Any]:
-    optional = {"n_edges": task.limits.n_edges, "through": int(task.bases[0])}
-    chosen = {name: value for name, value in optional.items() if value != NONE}
-    return {"max_length": task.limits.max_length, **chosen}
-
-
 def _by_the_paper(
     given: Converted, task: Task, tree: str, trace: Callable[[str], Any] | None
 ) -> Ints | None:
@@ -214,7 +208,7 @@ def _by_the_paper(
         task.costs,
         trace=trace,
         names=given.nodes,
-        **_constraints(task),
+        **task.tree_limits(0),
     )
 
 
@@ -235,7 +229,7 @@ def _core(given: Converted, task: Task, path: Ints, *, exact: bool) -> Core:
 
 def _why_no_path(task: Task) -> str:
     busy = task.calls.work.sum()
-    if task.costs.beta and busy >= 1 - 1e-12:
+    if task.costs.beta and busy >= OVERLOADED:
         return (
             f"Even a parked vehicle would be busy {busy:.0%} of the time, so no path has a stable "
             f"queue. Bring the rates or the service times below {1 / busy:.0%} of what they are."

@@ -15,9 +15,9 @@ from sqc_geo.core.blocks import Blocks
 from sqc_geo.core.branches import Below, bound_branches, push_centroids
 from sqc_geo.core.compiled import compiled
 from sqc_geo.core.legs import Fan, fan_out, list_legs
-from sqc_geo.core.model import Calls, Costs, Graph
+from sqc_geo.core.model import SLACK_KM, Calls, Costs, Graph
 from sqc_geo.core.pairs import best_pair
-from sqc_geo.core.ranking import ANY, LENGTH_TOLERANCE, TIE, Goal, Score
+from sqc_geo.core.ranking import ANY, TIE, Goal, Score
 from sqc_geo.core.rooted import Rooted
 
 
@@ -88,7 +88,7 @@ def _goal(
         service2=float(calls.work2.sum() / rate),
         least_service=float((calls.work[calling] / calls.rate[calling]).min()),
         typical_walk=typical_walk,
-        max_length=float(max_length + LENGTH_TOLERANCE),
+        max_length=float(max_length + SLACK_KM),
         n_edges=ANY if n_edges is None else int(n_edges),
     )
 

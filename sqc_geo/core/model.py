@@ -7,11 +7,13 @@ from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from sqc_geo.arrays import Floats, Ints
 from sqc_geo.core.compiled import compiled
+from sqc_geo.core.pieces import connected_pieces
+
+OVERLOADED = 1 - 1e-12  # the utilisation from which a queue is unstable, allowing for rounding
+SLACK_KM = 1e-9  # rounding must not break a limit that is met exactly
 
 
 class Graph(NamedTuple):
@@ -88,13 +90,6 @@ class Costs(NamedTuple):
     beta: float
     alpha1: float
     alpha2: float
-
-
-def connected_pieces(n: int, u: Ints, v: Ints) -> Ints:
-    """Label each of `n` vertices with its connected piece, from 0, given the edges' ends."""
-    links = coo_array((np.ones(len(u), np.bool_), (u, v)), shape=(n, n))
-    labels: Ints = connected_components(links, directed=False)[1]
-    return labels
 
 
 @compiled

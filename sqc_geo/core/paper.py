@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sqc_geo.arrays import Ints
-from sqc_geo.core.model import Calls, Costs, Graph
-from sqc_geo.core.ranking import LENGTH_TOLERANCE, TIE
+from sqc_geo.core.model import SLACK_KM, Calls, Costs, Graph
+from sqc_geo.core.ranking import TIE
 from sqc_geo.core.rooted import Rooted
 
 
@@ -154,7 +154,7 @@ def _iterate(
     for path in paths:
         for step, at_last in problem.steps_from(path):
             ends = frozenset(((path.first if at_last else path.last).vertex, step.to))
-            if ends in improved or path.length + step.length > max_length + LENGTH_TOLERANCE:
+            if ends in improved or path.length + step.length > max_length + SLACK_KM:
                 continue
             if step.condition <= 0:
                 longer = problem.extended(path, step, at_last)

@@ -13,7 +13,6 @@ from typing import NamedTuple
 from sqc_geo.core.compiled import inner
 
 TIE = 1e-12  # figures that differ by less than this share are equal
-LENGTH_TOLERANCE = 1e-9  # km by which a path may exceed its limit
 ANY = -1  # in place of a number of edges
 
 

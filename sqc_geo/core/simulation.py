@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sqc_geo.arrays import Floats
+from sqc_geo.core.model import OVERLOADED
 
 RUNS = 40  # independent, so that their means give an honest interval
 T_95 = 2.023  # Student's t for RUNS - 1 degrees of freedom
@@ -50,7 +51,7 @@ class Simulation:
 
     def waits(self, pace: float = 1.0) -> Waits | None:
         """Play the calls at `pace` times their rate. Return None if a vehicle cannot keep up."""
-        if any(pace * vehicle.utilisation >= 1 - 1e-12 for vehicle in self._vehicles):
+        if any(pace * vehicle.utilisation >= OVERLOADED for vehicle in self._vehicles):
             return None
         means, responses, calls = np.zeros(RUNS), [], 0
         for vehicle in self._vehicles:

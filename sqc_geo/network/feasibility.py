@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from sqc_geo.core.model import SLACK_KM
 from sqc_geo.errors import InfeasibleError, InputError
 from sqc_geo.network.callers import callers_of, task_of
 from sqc_geo.network.region import VEHICLE_REACH_KM, Region
@@ -15,7 +16,7 @@ from sqc_geo.routing.deployment import deploy
 from sqc_geo.routing.islands import Island, islands_of
 from sqc_geo.routing.score import score
 from sqc_geo.routing.starts import driving_km
-from sqc_geo.routing.task import NONE, SLACK_KM, Routes, Task
+from sqc_geo.routing.task import NONE, Routes, Task
 from sqc_geo.settings import MOST_VEHICLES, Settings
 
 

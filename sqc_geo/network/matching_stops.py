@@ -11,7 +11,7 @@ from sqc_geo.arrays import Floats, Ints
 from sqc_geo.errors import InputError
 from sqc_geo.network.region import VEHICLE_REACH_KM, Region
 from sqc_geo.network.streets import Streets
-from sqc_geo.routing.score import edges_of, running
+from sqc_geo.routing.paths import running, undrivable
 from sqc_geo.routing.task import NONE, Route, Routes
 from sqc_geo.routing.walks import walks_to, way_back
 from sqc_geo.wording import listed, quote
@@ -67,7 +67,7 @@ def positions_on(region: Region, path: Ints, stops: pd.DataFrame) -> Ints:
 def _check_open(region: Region, path: Ints) -> None:
     streets, graph = region.streets, region.graph
     shut = ~streets.touching(streets.drive_kmh > 0)[path]
-    shut[:-1] |= np.isinf(np.append(graph.drive, np.inf)[edges_of(graph, path)])
+    shut[:-1] |= undrivable(graph, path)
     if shut.any():
         raise InputError(
             f"The route meets a closure at {where(streets, streets.xy[path[shut.argmax()]])}. Draw "

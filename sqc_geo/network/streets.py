@@ -7,7 +7,8 @@ import numpy as np
 import shapely
 
 from sqc_geo.arrays import Bools, Floats, Ints
-from sqc_geo.core.model import Graph, connected_pieces
+from sqc_geo.core.model import Graph
+from sqc_geo.core.pieces import connected_pieces
 from sqc_geo.geodesy import Plane, wrap
 from sqc_geo.inputs.tidy import Roads
 from sqc_geo.network.speeds import WaySpeeds

@@ -14,7 +14,7 @@ from sqc_geo.network.region import Region
 from sqc_geo.results.names import place_names, stop_names
 from sqc_geo.results.service import Service
 from sqc_geo.routing.chains import trace_chains
-from sqc_geo.routing.score import edges_of, running
+from sqc_geo.routing.paths import edges_of, length_of, running
 from sqc_geo.routing.task import NONE, Routes
 from sqc_geo.routing.walks import flows, walks_to
 from sqc_geo.settings import Settings
@@ -26,7 +26,7 @@ def route_layer(region: Region, routes: Routes) -> gpd.GeoDataFrame:
     paths = list(moving.values())
     fields = {
         "vehicle": np.array(list(moving), np.int64),
-        "length_km": np.array([running(graph, path, graph.length)[-1] for path in paths]),
+        "length_km": np.array([length_of(graph, path) for path in paths]),
         "drive_min": np.array([running(graph, path, graph.drive)[-1] * 60 for path in paths]),
     }
     vertices = np.concatenate([np.empty(0, np.int64), *paths])

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from sqc_geo.network.feasibility import Mission
-from sqc_geo.routing.score import Score, running, score
+from sqc_geo.routing.paths import running
+from sqc_geo.routing.score import Score, score
 from sqc_geo.routing.task import NONE, Routes
 from sqc_geo.settings import Settings
 

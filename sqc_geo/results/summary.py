@@ -8,7 +8,7 @@ from sqc_geo.network.region import Region
 from sqc_geo.results.cautions import warnings_of
 from sqc_geo.results.left_out import CutOff, largest_places, worst_served
 from sqc_geo.results.service import STATUSES, Service, coverage, finite, headline
-from sqc_geo.routing.score import edges_of, running
+from sqc_geo.routing.paths import edges_of, length_of
 from sqc_geo.settings import Settings
 from sqc_geo.version import __version__
 
@@ -56,7 +56,7 @@ def _vehicle(region: Region, service: Service, index: int, settings: Settings) -
     ]
     return {
         "vehicle": index + 1,
-        "route_km": float(running(graph, route.path, graph.length)[-1]),
+        "route_km": length_of(graph, route.path),
         "stops": len(route.stops),
         "people": float(mine.people.sum()),
         "calls_per_day": queue.rate * settings.hours_per_day,

@@ -9,9 +9,9 @@ import numpy as np
 
 from sqc_geo.arrays import Bools, Floats, Ints
 from sqc_geo.core.compiled import compiled
-from sqc_geo.core.model import Graph
+from sqc_geo.core.model import Calls, Graph
 from sqc_geo.routing.chains import Chains, trace_chains
-from sqc_geo.routing.score import edges_of
+from sqc_geo.routing.paths import edges_of
 from sqc_geo.routing.task import NONE, Route, Routes, Task
 
 
@@ -65,9 +65,7 @@ def coarsen(task: Task, pinned: Ints, tolerance: float) -> Coarse:
     sums = [np.add.reduceat(step, chains.start[:-1]) if len(u) else step for step in steps]
     small = task._replace(
         graph=Graph.of(len(original), u, v, *sums),
-        calls=type(task.calls)(
-            *_shared_between_ends(calls, chains, steps[2], keep)[:, original].copy()
-        ),
+        calls=Calls(*_shared_between_ends(calls, chains, steps[2], keep)[:, original].copy()),
         can_stop=task.can_stop[original],
         bases=np.where(task.bases == NONE, NONE, index[task.bases]),
     )

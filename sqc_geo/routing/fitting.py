@@ -6,11 +6,12 @@ import numpy as np
 
 from sqc_geo.arrays import Bools, Floats, Ints
 from sqc_geo.core.compiled import inner
+from sqc_geo.core.model import SLACK_KM
 from sqc_geo.routing.dice import Dice, below, chance
 from sqc_geo.routing.edits import append, position_of
 from sqc_geo.routing.fleet_state import PROPOSAL, Fleet
-from sqc_geo.routing.score import edge_between
-from sqc_geo.routing.task import NO_LIMIT, NONE, SLACK_KM, Task
+from sqc_geo.routing.paths import edge_between
+from sqc_geo.routing.task import NO_LIMIT, NONE, Task
 
 
 class Move(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from sqc_geo.arrays import Floats, Ints
 from sqc_geo.core.compiled import inner
 from sqc_geo.routing.edits import append
-from sqc_geo.routing.score import running
+from sqc_geo.routing.paths import length_of, running
 from sqc_geo.routing.task import NONE, Route, Routes, Task
 
 PROPOSAL = -1  # the spare row
@@ -36,7 +36,7 @@ class Fleet(NamedTuple):
             path[row, : size[row]] = route.path
             stops[row, : count[row]] = route.stop_vertices
             clock[row, : count[row]] = running(graph, route.path, graph.drive)[route.stops]
-            length[row] = running(graph, route.path, graph.length)[-1]
+            length[row] = length_of(graph, route.path)
             vehicle_at[route.stop_vertices] = row
         return cls(path, size, stops, clock, count, length, vehicle_at)
 

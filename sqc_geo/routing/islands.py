@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sqc_geo.arrays import Floats, Ints
-from sqc_geo.core.model import Graph
+from sqc_geo.core.model import OVERLOADED, Calls, Graph
 from sqc_geo.routing.score import score
 from sqc_geo.routing.search import EFFORTS, Effort, search
 from sqc_geo.routing.task import NONE, Limits, Route, Routes, Task
@@ -42,7 +42,7 @@ class Island(NamedTuple):
             return None
         least = max(int(work.sum()) + 1, len(self.task.bases))
         for count in range(least, min(most, 3 * least + 3, int(self.task.can_stop.sum())) + 1):
-            if (tried := self.with_vehicles(count, seed)).busiest < 1 - 1e-12:
+            if (tried := self.with_vehicles(count, seed)).busiest < OVERLOADED:
                 return tried
         return None
 
@@ -90,7 +90,7 @@ def _island(task: Task, vertices: Ints) -> Island:
     index[vertices] = np.arange(len(vertices))
     edges = np.flatnonzero(index[graph.u] != NONE)
     costs = (column[edges] for column in graph[2:5])
-    calls = type(task.calls)(*(column[vertices] for column in task.calls))
+    calls = Calls(*(column[vertices] for column in task.calls))
     bases = index[task.bases]
     own = task._replace(
         graph=Graph.of(len(vertices), index[graph.u[edges]], index[graph.v[edges]], *costs),

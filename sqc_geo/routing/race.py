@@ -67,4 +67,4 @@ def _lap(
     task: Task, pool: list[Routes], schedule: Schedule, runner: int, rng: np.random.Generator
 ) -> Routes:
     routes = annealed(task, pool[runner], schedule, rng, donor=pool[runner - 1])
-    return routes if task.limits.ration_stops else regrown(task, routes, 1, boldly=True)[0]
+    return routes if task.limits.ration_stops else regrown(task, routes, 1, boldly=True)

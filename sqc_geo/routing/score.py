@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sqc_geo.arrays import Floats, Ints
-from sqc_geo.core.compiled import compiled, inner
-from sqc_geo.core.model import Calls, Graph
+from sqc_geo.core.compiled import compiled
+from sqc_geo.core.model import OVERLOADED, Calls, Graph
+from sqc_geo.routing.paths import length_of, running
 from sqc_geo.routing.task import NONE, Route, Routes, Task
 from sqc_geo.routing.walks import Walks, walks_to
 
@@ -59,23 +60,11 @@ def score(task: Task, routes: Routes) -> Score:
     service = sum(queue.rate * queue.service for queue in queues) / rate
     drive = sum(queue.rate * queue.drive for queue in queues) / rate
     wait = sum(queue.rate * queue.wait for queue in queues) / rate
-    length = sum(float(running(graph, route.path, graph.length)[-1]) for route in routes)
+    length = sum(length_of(graph, route.path) for route in routes)
     response = beta * alpha2 * (wait + drive) if beta * alpha2 else 0.0  # not 0 × infinity
     objective = alpha1 * length + response + alpha2 * (service + (1 - beta) * walk)
     busiest = max(queue.utilisation for queue in queues)
     return Score(objective, length, walk, service, drive, wait, busiest, queues, walks, load)
-
-
-def edges_of(graph: Graph, path: Ints) -> Ints:
-    """Return the edge of each step of a path, or NONE where there is none."""
-    edges = np.empty(len(path) - 1, np.int64)
-    _find_edges(graph, path.astype(np.int64), edges)
-    return edges
-
-
-def running(graph: Graph, path: Ints, cost: Floats) -> Floats:
-    """Return the sum of an edge cost from the start of a path to each of its vertices."""
-    return np.concatenate([[0.0], np.cumsum(cost[edges_of(graph, path)])])
 
 
 def _queue_of(graph: Graph, route: Route, load: Calls) -> Queue:
@@ -104,19 +93,5 @@ def queue_at(stops: Ints, clock: Floats, load: Calls) -> tuple[float, float, flo
         driving += load.rate[stop] * drive
         squares += load.work2[stop] + drive * (2 * load.work[stop] + load.rate[stop] * drive)
     busy = work + driving
-    wait = squares / (2 * (1 - busy)) if busy < 1 - 1e-12 else np.inf  # Pollaczek-Khinchine
+    wait = squares / (2 * (1 - busy)) if busy < OVERLOADED else np.inf  # Pollaczek-Khinchine
     return rate, work / rate, driving / rate, wait, busy
-
-
-@inner
-def edge_between(graph: Graph, here: int, there: int) -> int:
-    for slot in range(graph.first[here], graph.first[here + 1]):
-        if graph.neighbour[slot] == there:
-            return int(graph.edge[slot])
-    return NONE
-
-
-@compiled
-def _find_edges(graph: Graph, path: Ints, edges: Ints) -> None:
-    for i in range(len(edges)):
-        edges[i] = edge_between(graph, path[i], path[i + 1])

@@ -56,7 +56,7 @@ def search(
         return _tidied(task, ranked(task, rivals)[0])
     if len(first) == 1:
         rivals += [on_fixed_tree(task, first, method) for method in ("shortest-path", "mst")]
-    return _tidied(task, regrown(task, ranked(task, rivals)[0], rounds=100)[0])
+    return _tidied(task, regrown(task, ranked(task, rivals)[0], rounds=100))
 
 
 def on_given_paths(task: Task, routes: Routes, effort: Effort, seed: int, trim: bool) -> Routes:
@@ -65,10 +65,10 @@ def on_given_paths(task: Task, routes: Routes, effort: Effort, seed: int, trim: 
         schedule = Schedule(_work(task, task, effort) / 10, WARM, COLD, pinned=True)
         rng = np.random.default_rng(seed)
         routes = annealed(task, with_stops_chosen(task, routes), schedule, rng)
-    return _tidied(task, routes) if trim else without_idle_stops(task, routes)
+    return _tidied(task, routes) if trim else _without_idle_stops(task, routes)
 
 
-def without_idle_stops(task: Task, routes: Routes) -> Routes:
+def _without_idle_stops(task: Task, routes: Routes) -> Routes:
     """Drop the stops that nobody calls at, leaving each vehicle at least one."""
     called = score(task, routes).load.rate > 0
     used = [route.stops[called[route.stop_vertices]] for route in routes]
@@ -134,4 +134,4 @@ def _stopping_everywhere(task: Task, routes: Routes) -> Routes:
 def _tidied(task: Task, routes: Routes) -> Routes:
     if task.limits.n_edges != NONE:
         return routes
-    return tuple(map(Route.trimmed, without_idle_stops(task, routes), task.bases))
+    return tuple(map(Route.trimmed, _without_idle_stops(task, routes), task.bases))

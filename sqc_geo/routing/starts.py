@@ -3,9 +3,9 @@
 import numpy as np
 
 from sqc_geo.arrays import Bools
-from sqc_geo.core.model import Graph
+from sqc_geo.core.model import SLACK_KM, Graph
 from sqc_geo.routing.score import score
-from sqc_geo.routing.task import NONE, SLACK_KM, Route, Routes, Task
+from sqc_geo.routing.task import NONE, Route, Routes, Task
 from sqc_geo.routing.trees import grown, regrown, roads_first, solved_on
 from sqc_geo.routing.walks import Walks, walks_to, way_back
 
@@ -49,4 +49,4 @@ def spread(task: Task, routes: Routes, rounds: int) -> Routes:
     for vehicle in range(len(routes)):
         tree = grown(task.graph, routes[vehicle].path, cost)
         routes = solved_on(task, tree, routes, score(task, routes), vehicle)
-    return regrown(task, routes, rounds, boldly=True)[0]
+    return regrown(task, routes, rounds, boldly=True)

@@ -10,8 +10,10 @@ import numpy as np
 
 from sqc_geo.arrays import Floats, Ints
 from sqc_geo.core.compiled import compiled
-from sqc_geo.routing.score import Queue, running, score
-from sqc_geo.routing.task import NONE, SLACK_KM, Route, Routes, Task
+from sqc_geo.core.model import SLACK_KM
+from sqc_geo.routing.paths import running
+from sqc_geo.routing.score import Queue, score
+from sqc_geo.routing.task import NONE, Route, Routes, Task
 
 MOST_CANDIDATES = 3000  # the programme is quadratic
 

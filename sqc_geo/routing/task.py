@@ -1,7 +1,7 @@
 """What the search is asked for, and what it answers with."""
 
 import math
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -10,7 +10,6 @@ from sqc_geo.core.model import Calls, Costs, Graph
 
 NONE = -1  # no vertex, edge or vehicle
 NO_LIMIT = 2**31 - 1
-SLACK_KM = 1e-9  # rounding must not break a limit that is met exactly
 
 
 class Limits(NamedTuple):
@@ -41,6 +40,12 @@ class Task(NamedTuple):
     def stopping_anywhere(self) -> Self:
         """Return the same task without the limits on the number and spacing of stops."""
         return self._replace(limits=self.limits._replace(spacing=0.0, max_stops=NO_LIMIT))
+
+    def tree_limits(self, vehicle: int) -> dict[str, Any]:
+        """Return one vehicle's limits as the tree solvers' keywords."""
+        optional = {"n_edges": self.limits.n_edges, "through": int(self.bases[vehicle])}
+        chosen = {name: value for name, value in optional.items() if value != NONE}
+        return {"max_length": self.limits.max_length, **chosen}
 
 
 class Route(NamedTuple):

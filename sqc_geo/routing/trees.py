@@ -7,7 +7,8 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from sqc_geo.arrays import Bools, Floats, Ints
 from sqc_geo.core.exact import best_path
 from sqc_geo.core.model import Calls, Costs, Graph
-from sqc_geo.routing.score import Score, edges_of, running, score
+from sqc_geo.routing.paths import edges_of, running
+from sqc_geo.routing.score import Score, score
 from sqc_geo.routing.task import NONE, Route, Routes, Task, free_to_stop, replaced
 from sqc_geo.routing.walks import walks_to
 
@@ -62,10 +63,8 @@ def solved_on(task: Task, tree: Ints, routes: Routes, now: Score, vehicle: int) 
         graph.keeping(tree),
         task.calls.gathered(np.where(mine, at, NONE), graph.n),
         task.costs._replace(alpha2=task.costs.alpha2 * share),
-        max_length=limits.max_length,
-        n_edges=None if limits.n_edges == NONE else limits.n_edges,
-        through=None if base == NONE else base,
         allowed=task.can_stop | on_road(graph),
+        **task.tree_limits(vehicle),
     )
     if path is None or not free[path].any():
         return routes
@@ -88,9 +87,7 @@ def on_fixed_tree(task: Task, routes: Routes, method: str) -> Routes:
     return routes
 
 
-def regrown(
-    task: Task, routes: Routes, rounds: int, *, boldly: bool = False
-) -> tuple[Routes, Score]:
+def regrown(task: Task, routes: Routes, rounds: int, *, boldly: bool = False) -> Routes:
     """Solve on the trees grown from each route in turn, while the network's score improves.
 
     `boldly` adds a tree grown from the route's ends alone. It finds the long way round to a
@@ -112,7 +109,7 @@ def regrown(
                     routes, now = tried, then
         if now is before:
             break
-    return routes, now
+    return routes
 
 
 def too_short(task: Task, routes: Routes) -> bool:

@@ -12,7 +12,7 @@ from sqc_geo.inputs.driven import read_driven
 from sqc_geo.inputs.gather import read_inputs
 from sqc_geo.network.matching_routes import match_routes
 from sqc_geo.network.region import build_region
-from sqc_geo.routing.score import running
+from sqc_geo.routing.paths import running
 from sqc_geo.settings_file import resolve
 from tests.planning.maps import layer, roads, spots, villages
 

@@ -8,10 +8,9 @@ such care, it is a crossroads. The share of meetings that have a vertex tells th
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from sqc_geo.arrays import Floats, Ints
+from sqc_geo.core.pieces import connected_pieces
 from sqc_geo.geodesy import nearest_on_segments
 from sqc_geo.inputs.roads.meetings import GAP_M, NEAR_MISS_M, Drawing, Touches
 from sqc_geo.inputs.tidy import Roads
@@ -65,7 +64,7 @@ def _position(roads: Roads, xy: Floats) -> str:
 def _cut_off(roads: Roads, nodes: int, touches: Touches, near_misses: Touches) -> Ints:
     """Return the line ends that narrowly miss another piece of the network."""
     u, v = np.append(roads.u, touches.node), np.append(roads.v, roads.u[touches.segment])
-    piece = _pieces(nodes, u, v)
+    piece = connected_pieces(nodes, u, v)
     is_apart = piece[near_misses.node] != piece[roads.u[near_misses.segment]]
     return np.unique(near_misses.node[is_apart])
 
@@ -85,15 +84,10 @@ def _attached(roads: Roads, xy: Floats, touches: Touches) -> Roads:
     u, v, is_new = node[:-1][follows], node[1:][follows], (is_added[1:] | is_added[:-1])[follows]
     merges = np.flatnonzero(is_new)
     merges = merges[np.hypot(*(xy[u[merges]] - xy[v[merges]]).T) <= GAP_M]
-    group = _pieces(len(xy), u[merges], v[merges])
+    group = connected_pieces(len(xy), u[merges], v[merges])
     leader = np.unique(group, return_index=True)[1][group]
 
     added = roads.plane.to_degrees(xy[len(roads.lon) :])
     lon, lat = np.append(roads.lon, added[:, 0]), np.append(roads.lat, added[:, 1])
     way = roads.way[segment[1:][follows]]
     return replace(roads, lon=lon, lat=lat, u=leader[u], v=leader[v], way=way)
-
-
-def _pieces(nodes: int, u: Ints, v: Ints) -> Ints:
-    links = coo_array((np.ones(len(u), dtype=bool), (u, v)), shape=(nodes, nodes))
-    return np.asarray(connected_components(links, directed=False)[1])
