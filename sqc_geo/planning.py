@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sqc_geo.export.folder import write_plan
+from sqc_geo.home import expanded
 from sqc_geo.inputs.gather import read_inputs
 from sqc_geo.inputs.roads import read_roads
 from sqc_geo.inputs.tidy import Roads
@@ -36,7 +37,7 @@ class Plan(Outcome):
 
     def save(self, out: File, *, formats: Sequence[str] | None = None) -> list[Path]:
         """Write the plan's folder, in any of "gpkg", "geojson" and "shp", and return its files."""
-        return write_plan(self, Path(out), self.settings.format if formats is None else formats)
+        return write_plan(self, expanded(out), self.settings.format if formats is None else formats)
 
     def __repr__(self) -> str:
         return f"<Plan: {self.summary['route_km']:.1f} km, {self.summary['stops']} stops>"

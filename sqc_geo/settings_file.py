@@ -6,6 +6,7 @@ from typing import Any
 
 import tomli_w
 
+from sqc_geo.home import expanded
 from sqc_geo.profiles import SHIPPED, load_profile
 from sqc_geo.settings import OPTIONS, File, Settings
 from sqc_geo.toml_files import read_versioned, refuse_unknown_keys
@@ -19,7 +20,7 @@ def resolve(options: Mapping[str, Any], file: File | None = None) -> Settings:
     """Combine the options given, then a settings file, then the profile, then the defaults."""
     refuse_unknown_keys(options, OPTIONS, "the options")
     given = {name: value for name, value in options.items() if value is not None}
-    stored = _read(Path(file)) if file is not None else {}
+    stored = _read(expanded(file)) if file is not None else {}
     if any(name in given for name in ROAD_SOURCES):
         stored = {name: value for name, value in stored.items() if name not in ROAD_SOURCES}
     chosen = stored | given
@@ -62,7 +63,7 @@ def names_a_file(name: str, value: Any) -> bool:
 
 def _absolute(source: str, folder: Path) -> str:
     path, bar, choice = source.partition("|")
-    return f"{(folder / Path(path).expanduser()).resolve()}{bar}{choice}"
+    return f"{(folder / expanded(path)).resolve()}{bar}{choice}"
 
 
 def _read(path: Path) -> dict[str, Any]:

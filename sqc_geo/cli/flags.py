@@ -1,11 +1,11 @@
 """Flags made from the settings, so that the two cannot drift."""
 
 from collections.abc import Callable, Collection
-from pathlib import Path
 from typing import Any
 
 import click
 
+from sqc_geo.home import expanded
 from sqc_geo.options import Option, flag
 from sqc_geo.settings import COMMON, DEFAULTS, GROUPS, OPTIONS
 
@@ -18,10 +18,16 @@ _PLACEHOLDERS = {
     "box": "W,S,E,N",
 }
 
+
+class UserPath(click.Path):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return super().convert(expanded(value), param, ctx)
+
+
 out_flag = click.option(
     "--out",
     required=True,
-    type=click.Path(path_type=Path),
+    type=UserPath(),
     metavar="DIR",
     help="The folder to write.",
 )

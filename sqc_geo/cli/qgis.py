@@ -4,6 +4,8 @@ from pathlib import Path
 
 import click
 
+from sqc_geo.cli.flags import UserPath
+
 
 @click.group()
 def qgis() -> None:
@@ -13,7 +15,7 @@ def qgis() -> None:
 @qgis.command()
 @click.option(
     "--into",
-    type=click.Path(path_type=Path),
+    type=UserPath(),
     metavar="QGIS_PROFILE_DIR",
     help="A QGIS profile's folder, if not the one that QGIS opens with.",
 )
@@ -37,7 +39,7 @@ def install(into: Path | None) -> None:
 @qgis.command("zip")
 @click.option(
     "--out",
-    type=click.Path(path_type=Path),
+    type=UserPath(),
     default=".",
     metavar="PATH",
     help="The .zip file to write, or a folder for it.  [default: this folder]",

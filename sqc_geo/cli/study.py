@@ -4,14 +4,14 @@ from pathlib import Path
 
 import click
 
-from sqc_geo.cli.flags import out_flag
+from sqc_geo.cli.flags import UserPath, out_flag
 from sqc_geo.cli.terminal import showing_progress, warn
 
 SOME_FAILED = 3
 
 
 @click.command()
-@click.argument("file", metavar="STUDY.toml", type=click.Path(path_type=Path))
+@click.argument("file", metavar="STUDY.toml", type=UserPath())
 @out_flag
 @click.option("--jobs", default=1, metavar="N", help="Plan N scenarios at once.  [default: 1]")
 @click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at tcp://HOST:PORT.")

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from sqc_geo.export.text_files import write_text
+from sqc_geo.home import expanded
 from sqc_geo.options import flag
 from sqc_geo.settings import OPTIONS, Settings
 from sqc_geo.settings_file import anchored, names_a_file, to_toml
@@ -36,4 +37,4 @@ def write_settings(
 def input_files(settings: Settings) -> list[Path]:
     """Return the local files that the settings name, which a run must never replace."""
     values = {name: getattr(settings, name) for name in OPTIONS}
-    return [Path(v.partition("|")[0]) for name, v in values.items() if names_a_file(name, v)]
+    return [expanded(v.partition("|")[0]) for name, v in values.items() if names_a_file(name, v)]

@@ -12,13 +12,14 @@ import platformdirs
 
 from sqc_geo import progress
 from sqc_geo.errors import InputError
+from sqc_geo.home import expanded
 
 
 def cache_entry(key: str) -> Path:
     """Return the folder that holds one download."""
     root = os.environ.get("SQC_GEO_CACHE") or platformdirs.user_cache_dir("sqc-geo", False)
     digest = hashlib.sha256(key.encode(errors="replace")).hexdigest()[:24]
-    return Path(root).expanduser().absolute() / "downloads" / digest
+    return expanded(root).absolute() / "downloads" / digest
 
 
 def kept_file(folder: Path, what: str) -> Path | None:

@@ -11,6 +11,7 @@ import shapely
 
 from sqc_geo.arrays import Floats
 from sqc_geo.errors import InputError
+from sqc_geo.home import expanded
 from sqc_geo.inputs.features import pairs_as_frame
 from sqc_geo.inputs.layer_files import list_entries
 from sqc_geo.inputs.layers import Want, layer_names, read_layer
@@ -89,7 +90,7 @@ def _sources(source: Any, flag: str = "--route") -> tuple[Any, Any, bool]:
     if not is_file(source):
         return source, None, False
     parts = parse_source(source)
-    if os.path.isdir(folder := os.path.expanduser(parts.location)):  # noqa: PTH111, PTH112 (pathlib raises on odd names)
+    if os.path.isdir(folder := expanded(parts.location)):  # noqa: PTH112 (pathlib raises on odd names)
         if (package := Path(folder, "plan.gpkg")).is_file():
             return _sources(package, flag)
         for suffix in ("geojson", "shp"):

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from sqc_geo.errors import InputError
+from sqc_geo.home import expanded
 
 _OPTION = re.compile(r"\|(layername|layerid|geometrytype|subset|crs)=", re.IGNORECASE)
 
@@ -58,7 +59,7 @@ def local_file(source: str | os.PathLike[str], flag: str) -> Path:
     elif not location.strip():
         raise InputError(f"{flag} is blank. Give it a file or an https address.")
     else:
-        path = Path(os.path.expanduser(location))  # noqa: PTH111 (pathlib raises on `~$a.xlsx`)
+        path = expanded(location)
     try:
         _check_readable(path, flag)
     except FileNotFoundError:

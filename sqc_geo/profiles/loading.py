@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from sqc_geo.errors import InputError, nearest_match
+from sqc_geo.home import expanded
 from sqc_geo.options import Kind, Option
 from sqc_geo.profiles.profile import Profile, Rota, Rules, plain_word
 from sqc_geo.settings import DOWNLOADS, OPTIONS
@@ -53,7 +54,7 @@ def _tables(name_or_path: str) -> Tables:
 def _locate(name_or_path: str) -> Path:
     if name_or_path in SHIPPED:
         return Path(__file__).with_name(f"{name_or_path}.toml")
-    path = Path(name_or_path).expanduser()
+    path = expanded(name_or_path)
     if not path.suffix and not path.is_file():
         raise InputError(
             f"--profile must be {', '.join(SHIPPED)} or a TOML file, not '{name_or_path}'. "

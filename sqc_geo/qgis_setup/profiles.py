@@ -32,7 +32,7 @@ def find_profiles(platform: str = sys.platform) -> list[Path]:
 
 def named_profile(folder: Path) -> Path:
     """Return the profile that the user means by a folder in or around it."""
-    folder = folder.expanduser().absolute()
+    folder = folder.absolute()
     if folder.parts[-2:] == ("python", "plugins"):
         return folder.parents[1]
     for root in (folder / "profiles", folder):

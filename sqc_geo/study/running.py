@@ -12,6 +12,7 @@ from sqc_geo.errors import InputError
 from sqc_geo.export import comparison
 from sqc_geo.export.comparison import Compared
 from sqc_geo.export.folder import check_writable
+from sqc_geo.home import expanded
 from sqc_geo.options import Option
 from sqc_geo.progress import step
 from sqc_geo.settings import OPTIONS, File
@@ -36,7 +37,7 @@ def run_study(
     its `status` is "failed", its `error` says why, and it has no figures. Give `jobs` to use
     several processes, or `scheduler`, an address such as "tcp://host:8786", to use a Dask cluster.
     """
-    return comparison.table_of(conduct(Path(study), Path(out), jobs, scheduler))
+    return comparison.table_of(conduct(expanded(study), expanded(out), jobs, scheduler))
 
 
 def conduct(path: Path, out: Path, jobs: int, scheduler: str | None) -> list[Compared]:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from sqc_geo.errors import InputError
+from sqc_geo.home import expanded
 from sqc_geo.settings import OPTIONS, Settings
 from sqc_geo.settings_file import ROAD_SOURCES, anchored, names_a_file, resolve
 from sqc_geo.study.names import folder_names, label
@@ -164,4 +165,4 @@ def _with_variables(source: str, path: Path) -> str:
             f"{path} needs {source.partition('|')[0]}, but the environment variable {found[1]} is "
             "not set. Set it to the folder that holds the data."
         )
-    return str(Path(folder).expanduser().absolute()) + source[found.end() :]
+    return str(expanded(folder).absolute()) + source[found.end() :]

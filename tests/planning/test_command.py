@@ -8,6 +8,7 @@ import sys
 import pytest
 from click.testing import CliRunner
 
+import sqc_geo
 from sqc_geo.cli import main
 from sqc_geo.options import flag
 from sqc_geo.settings import OPTIONS
@@ -79,3 +80,19 @@ def test_help_lists_every_setting_and_loads_no_heavy_library():
     loaded = {line.split("|")[-1].strip() for line in result.stderr.splitlines()}
     assert "click" in loaded
     assert not loaded & {"numpy", "shapely", "pyproj", "pyogrio", "geopandas", "numba", "osmium"}
+
+
+def test_a_tilde_is_the_home_folder_wherever_a_path_is_given(data, tmp_path, monkeypatch):
+    shutil.copytree(data / "nauru", tmp_path / "home")
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    monkeypatch.chdir(tmp_path)
+    shutil.copy("home/villages.csv", "~villages.csv")
+    words = "plan", "~/roads.gpkg", "--demand", "~villages.csv", "--format", "geojson"
+    assert run(*words, "--out=~/plan").exit_code == 0
+    stops = (tmp_path / "home/plan/stops.geojson").read_bytes()
+
+    plan = sqc_geo.plan_route(settings="~/plan/settings.toml", sites="~/plan/stops.geojson")
+    plan.save("~/plan")
+    assert (tmp_path / "home/plan/stops-kept-1.geojson").read_bytes() == stops
+    assert not (tmp_path / "~").exists()

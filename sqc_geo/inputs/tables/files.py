@@ -35,6 +35,8 @@ def read_table(path: Path, source: Source, reading: Reading) -> Table:
         table = read_delimited(content, reading)
         table.used["encoding"] = encoding
         table.warnings.extend(warnings)
+        if reading.sheet:
+            table.warnings.append(f"{reading.label} is not a workbook, so --sheet was not used.")
     return filter_rows(table, source.subset) if source.subset else table
 
 
