@@ -36,7 +36,8 @@ class Option:
         try:
             return self._convert(value)
         except (TypeError, ValueError, OverflowError):
-            raise InputError(f"{label} must be {self.expects}, not {value!r}.") from None
+            shown = value[0] if isinstance(value, tuple) and len(value) == 1 else value
+            raise InputError(f"{label} must be {self.expects}, not {shown!r}.") from None
 
     @property
     def expects(self) -> str:
@@ -51,7 +52,7 @@ class Option:
             "choice": f"one of {', '.join(self.choices)}",
             "choices": f"one or more of {', '.join(self.choices)}",
             "source": "a file or an https address",
-            "points": "LON,LAT in degrees, such as 9.52,47.14",
+            "points": "LON,LAT in degrees, longitude first, such as 9.52,47.14",
             "box": "WEST,SOUTH,EAST,NORTH in degrees, such as 9.47,47.05,9.64,47.27",
         }[self.kind]
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from sqc_geo.cli.flags import Grouped, json_flag, out_flag, settings_flags
+from sqc_geo.cli.flags import Grouped, json_flag, one_file, out_flag, settings_flags
 from sqc_geo.cli.plans import write_and_tell
 from sqc_geo.cli.terminal import showing_progress, warn
 from sqc_geo.settings import NOT_IN_A_TRADEOFF
@@ -19,11 +19,17 @@ from sqc_geo.settings_file import resolve
 @click.option(
     "--route",
     required=True,
+    multiple=True,
+    callback=one_file,
     metavar="FILE",
     help="The route to score: a line, a GPX file, stops in driving order, or a plan's folder.",
 )
 @click.option(
-    "--stops", metavar="FILE", help="Where that line stops. Without any, the best are chosen."
+    "--stops",
+    multiple=True,
+    callback=one_file,
+    metavar="FILE",
+    help="Where that line stops. Without any, the best are chosen.",
 )
 @settings_flags()
 @json_flag

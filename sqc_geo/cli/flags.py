@@ -5,9 +5,12 @@ from typing import Any
 
 import click
 
+from sqc_geo.cli.terminal import warn
+from sqc_geo.errors import InputError
 from sqc_geo.home import expanded
 from sqc_geo.options import Option, flag
-from sqc_geo.settings import COMMON, DEFAULTS, GROUPS, OPTIONS
+from sqc_geo.settings import COMMON, DEFAULTS, GROUPS, LIMITS, OPTIONS
+from sqc_geo.wording import listed
 
 _PLACEHOLDERS = {
     "number": "NUMBER",
@@ -76,8 +79,22 @@ def _flag(name: str, option: Option) -> Callable[[Any], Any]:
     return click.option(
         flag(name),
         name,
-        multiple=option.kind in ("choices", "points"),
-        callback=lambda _context, _param, value: None if value == () else value,
+        multiple=option.kind in ("choices", "points", "source"),
+        callback=one_file if option.kind == "source" else _none_if_empty,
         metavar=_PLACEHOLDERS.get(option.kind, "|".join(option.choices)),
         help=option.help + (f"  [{'; '.join(notes)}]" if notes else ""),
     )
+
+
+def one_file(_context: click.Context, param: click.Parameter, files: tuple[str, ...]) -> str | None:
+    """The last one wins, as is usual. But a flood or a clinic must not be lost that way."""
+    if len(set(files)) > 1:
+        problem = f"{param.opts[0]} takes one file, but was given {listed(files)}."
+        if param.name in OPTIONS and OPTIONS[param.name].group == LIMITS:
+            raise InputError(f"{problem} Merge them into one layer or table.")
+        warn([f"{problem} Only the last is used."])
+    return files[-1] if files else None
+
+
+def _none_if_empty(_context: click.Context, _param: click.Parameter, value: Any) -> Any:
+    return None if value == () else value
