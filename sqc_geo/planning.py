@@ -8,10 +8,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sqc_geo.errors import InputError
 from sqc_geo.export.folder import write_plan
 from sqc_geo.home import expanded
 from sqc_geo.inputs.gather import read_inputs
 from sqc_geo.inputs.roads import read_roads
+from sqc_geo.inputs.roads.reading import READING_OPTIONS
 from sqc_geo.inputs.tidy import Roads
 from sqc_geo.network.feasibility import Mission, deployed, mission_of, stable
 from sqc_geo.network.region import build_region
@@ -23,6 +25,7 @@ from sqc_geo.routing.search import EFFORTS
 from sqc_geo.routing.task import Routes
 from sqc_geo.settings import File, Settings, Source
 from sqc_geo.settings_file import resolve
+from sqc_geo.wording import listed
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -71,7 +74,11 @@ def parked_routes(mission: Mission) -> Routes:
 
 def load_roads(roads: Source = None, *, settings: File | None = None, **options: Any) -> Roads:
     """Read roads once, to pass as `roads` to any number of plans."""
-    return read_roads(resolve({"roads": roads, **options}, settings))
+    chosen = resolve({"roads": roads, **options}, settings)
+    used = (*READING_OPTIONS, "demand")  # a download holds buildings only if the demand asks
+    if unused := [name for name in options if name not in used and options[name] is not None]:
+        raise InputError(f"load_roads only reads the roads. Give {listed(unused)} to plan_route.")
+    return read_roads(chosen)
 
 
 def build_graph(

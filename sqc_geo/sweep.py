@@ -20,7 +20,7 @@ from sqc_geo.routing.islands import assembled, route_all
 from sqc_geo.routing.search import EFFORTS
 from sqc_geo.routing.task import Routes
 from sqc_geo.settings import DEFAULTS, NOT_IN_A_TRADEOFF, File, Settings, Source
-from sqc_geo.settings_file import resolve
+from sqc_geo.settings_file import as_read, resolve
 
 POINTS = Option("integer", help="How many weights of waiting to try.", least=3, most=100)
 LEAST_BETA = 0.001  # as near to ignoring the wait as keeps it finite and worth reading
@@ -64,7 +64,7 @@ def sweep(settings: Settings, points: int) -> Curve:
     table = pd.json_normalize(rows, sep="_")
     lines = [route_layer(region, p.routes).assign(plan=n) for n, p in enumerate(kept, 1)]
     routes = pd.concat(lines, ignore_index=True).merge(table[ROUTE_FIELDS], on="plan")
-    settings = replace(settings, **region.inputs.roads.origin)
+    settings = as_read(settings, region.inputs.roads.origin)
     warnings = [*region.warnings, *_out_of_reach(mission, kept[0].routes, settings)]
     return Curve(table, routes, settings, points, region.inputs.credits, warnings)
 

@@ -18,7 +18,7 @@ ALWAYS_WRITTEN = ("summary.json", "settings.toml", "map.png", "report.html", "pl
 
 def check_writable(folder: Path, settings: Settings) -> None:
     """Raise before a long run if its plan could not be written. Nothing is created."""
-    safe_folder.check_writable(folder, _foreseen_files(settings))
+    safe_folder.check_writable(folder, _foreseen_files(settings), spare=input_files(settings))
 
 
 def write_plan(outcome: Outcome, folder: Path, formats: Sequence[str]) -> list[Path]:

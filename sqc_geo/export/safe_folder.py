@@ -24,7 +24,9 @@ Record = dict[str, list[str]]  # a file's name, and the checksums under which it
 Move = tuple[Path, Path]
 
 
-def check_writable(folder: Path, names: Iterable[str] = (), *, kind: str = "plan") -> None:
+def check_writable(
+    folder: Path, names: Iterable[str] = (), *, kind: str = "plan", spare: Collection[Path] = ()
+) -> None:
     """Raise now what writing `names` into `folder` would raise after a long run."""
     with _plain_errors(folder):
         nearest = next(p for p in (folder, *folder.absolute().parents) if p.exists())
@@ -36,6 +38,7 @@ def check_writable(folder: Path, names: Iterable[str] = (), *, kind: str = "plan
         record = _read_record(folder / _record_name(kind))
         present = [folder / name for name in names if _is_taken(folder / name)]
         _refuse_foreign([path for path in present if path.name not in record])
+        _refuse_inputs(present, spare)
         _refuse_open(present)
 
 
@@ -43,8 +46,8 @@ def check_writable(folder: Path, names: Iterable[str] = (), *, kind: str = "plan
 def replacing(folder: Path, *, kind: str = "plan", spare: Collection[Path] = ()) -> Iterator[Path]:
     """Yield an empty folder to write files in; they replace the last set of this `kind`.
 
-    `folder` changes only if the block succeeds. A file of ours that the user has since edited, or
-    that is in `spare` (a run's inputs), is kept: in place, or renamed if its name is needed.
+    `folder` changes only if the block succeeds. A file of ours that the user has since edited is
+    kept: in place, or renamed if its name is needed. One in `spare`, a run's inputs, never moves.
     """
     check_writable(folder, kind=kind)
     created = [p for p in (folder, *folder.absolute().parents) if not p.exists()]
@@ -71,6 +74,7 @@ def _publish(work: Path, folder: Path, kind: str, spare: set[Path]) -> None:
     ours = [path for path in sorted(folder.iterdir()) if path.name in old]
     in_the_way = [folder / name for name in new if _is_taken(folder / name)]
     _refuse_foreign([path for path in in_the_way if path.name not in old])
+    _refuse_inputs(in_the_way, spare)
     _refuse_open(ours)
 
     changed = [p for p in ours if p.resolve() in spare or checksum(p) not in old[p.name]]
@@ -98,7 +102,7 @@ def _publish(work: Path, folder: Path, kind: str, spare: set[Path]) -> None:
         raise
     (work / "record").replace(record_file)
     for source, target in renamed:
-        log.warning("%s was edited or is an input, so it is kept as %s.", source, target.name)
+        log.warning("%s was edited, so it is kept as %s.", source, target.name)
 
 
 def _move_all(moves: list[Move]) -> None:
@@ -146,6 +150,11 @@ def _refuse_foreign(paths: list[Path]) -> None:
             "command did not write and will not overwrite. Choose another --out, or move "
             f"{'it' if len(paths) == 1 else 'them'} away."
         )
+
+
+def _refuse_inputs(paths: list[Path], spare: Collection[Path]) -> None:
+    for path in {p.resolve() for p in paths} & {p.resolve() for p in spare}:
+        raise InputError(f"{path} is an input, and the run would replace it. Choose another --out.")
 
 
 def _refuse_open(paths: list[Path]) -> None:

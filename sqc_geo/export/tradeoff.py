@@ -29,7 +29,8 @@ class Curve(NamedTuple):
 def check_writable(folder: Path, settings: Settings) -> None:
     """Raise before a long run if its files could not be written."""
     names = ["tradeoff.csv", "tradeoff.png", "settings.toml"]
-    safe_folder.check_writable(folder, names + [ROUTE_FILES[f] for f in settings.format], kind=KIND)
+    names += [ROUTE_FILES[format] for format in settings.format]
+    safe_folder.check_writable(folder, names, kind=KIND, spare=input_files(settings))
 
 
 def write_tradeoff(curve: Curve, folder: Path) -> None:

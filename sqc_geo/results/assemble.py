@@ -1,7 +1,6 @@
 """Put a plan's layers and figures together."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
 import geopandas as gpd
@@ -18,6 +17,7 @@ from sqc_geo.results.waits import simulated
 from sqc_geo.results.zones import zones_layer
 from sqc_geo.routing.task import Routes
 from sqc_geo.settings import Settings
+from sqc_geo.settings_file import as_read
 
 
 class Rivals(NamedTuple):
@@ -77,7 +77,7 @@ def described(
         zones=zones,
         rota=rota,
         summary=summary,
-        settings=replace(settings, **region.inputs.roads.origin),
+        settings=as_read(settings, region.inputs.roads.origin),
         basemap=Basemap(streets.plane, streets.xy, streets.u, streets.v, streets.drive_kmh),
         context=context,
     )

@@ -7,11 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from sqc_geo.inputs.roads import read_roads
-from sqc_geo.inputs.roads.reading import LAYER_OPTIONS, SERVER_OPTIONS
+from sqc_geo.inputs.roads.reading import READING_OPTIONS
 from sqc_geo.inputs.tidy import Roads
 from sqc_geo.progress import step
 from sqc_geo.settings import Settings
-from sqc_geo.settings_file import ROAD_SOURCES
 from sqc_geo.study.datasets import Dataset, dataset_of, file_sources
 from sqc_geo.study.job import Job
 from sqc_geo.study.study_file import Scenario
@@ -76,5 +75,5 @@ def _downloads_roads(settings: Settings) -> bool:
 def _roads_key(settings: Settings) -> tuple[Any, ...]:
     # A download holds buildings only if the demand asks for them.
     wants_buildings = str(settings.demand).strip().lower() == "osm:buildings"
-    chosen = (getattr(settings, name) for name in (*ROAD_SOURCES, *LAYER_OPTIONS, *SERVER_OPTIONS))
+    chosen = (getattr(settings, name) for name in READING_OPTIONS)
     return (*chosen, _downloads_roads(settings) and wants_buildings)

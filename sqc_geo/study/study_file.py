@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from sqc_geo.errors import InputError
 from sqc_geo.home import expanded
 from sqc_geo.settings import OPTIONS, Settings
-from sqc_geo.settings_file import ROAD_SOURCES, anchored, names_a_file, resolve
+from sqc_geo.settings_file import ROAD_SOURCES, anchored, lifts, names_a_file, resolve
 from sqc_geo.study.names import folder_names, label
 from sqc_geo.toml_files import read_versioned, refuse_unknown_keys
 
@@ -145,15 +145,16 @@ def _cells(stack: Sequence[_Table]) -> Iterator[tuple[str, dict[str, Any]]]:
             typed |= layer
         parts = [table.name for table in stack if table.name]
         parts += [f"{k}={'none' if _is_unset(k, v) else label(v)}" for k, v in cell.items()]
-        yield ", ".join(parts) or "plan", {k: v for k, v in typed.items() if not _is_unset(k, v)}
+        kept = {k: v for k, v in typed.items() if lifts(k, v) or not _is_unset(k, v)}
+        yield ", ".join(parts) or "plan", kept
 
 
 def _settings(typed: dict[str, Any], path: Path) -> Settings:
-    expanded = {
+    filled = {
         key: _with_variables(value, path) if names_a_file(key, value) else value
         for key, value in typed.items()
     }
-    return resolve(anchored(expanded, path.absolute().parent))
+    return resolve(anchored(filled, path.absolute().parent))
 
 
 def _with_variables(source: str, path: Path) -> str:

@@ -245,11 +245,13 @@ def test_the_settings_file_says_how_to_replay_the_command(command, tmp_path, mon
     assert (tmp_path / "a/DIR/summary.json").read_text("utf-8") == summary
 
 
-def test_a_plan_evaluated_into_its_own_folder_is_kept(command, tmp_path):
+def test_a_plan_is_not_evaluated_into_its_own_folder(command, tmp_path):
     sqc_geo.plan_route(ROAD, PEOPLE, effort="quick").save("a")
     before = (tmp_path / "a/plan.gpkg").read_bytes()
-    assert command("evaluate roads.gpkg --demand people.gpkg --route a --out a").exit_code == 0
-    assert (tmp_path / "a/plan-kept-1.gpkg").read_bytes() == before
+    result = command("evaluate roads.gpkg --demand people.gpkg --route a --out a")
+    assert result.exit_code == 2
+    assert "is an input" in result.stderr
+    assert (tmp_path / "a/plan.gpkg").read_bytes() == before
 
 
 def test_a_bad_route_exits_2_and_writes_nothing(command, tmp_path):

@@ -57,6 +57,8 @@ def test_settings_replay_from_anywhere_and_flags_override_them(data, tmp_path, m
         (["--format", "kml"], "gpkg, geojson, shp"),
         (["--calls-per-day", "12"], "At most 9.99 calls a day would fit"),
         (["--demand", "missing.csv"], "missing.csv"),
+        (["--closed", "a.csv", "--closed", "b.csv"], "given a.csv and b.csv. Merge them"),
+        (["--base", "-0.5,166"], "longitude first, such as 9.52,47.14, not '-0.5,166'"),
         (["--settings", "missing.toml"], "missing.toml"),
     ],
 )
@@ -93,6 +95,8 @@ def test_a_tilde_is_the_home_folder_wherever_a_path_is_given(data, tmp_path, mon
     stops = (tmp_path / "home/plan/stops.geojson").read_bytes()
 
     plan = sqc_geo.plan_route(settings="~/plan/settings.toml", sites="~/plan/stops.geojson")
-    plan.save("~/plan")
-    assert (tmp_path / "home/plan/stops-kept-1.geojson").read_bytes() == stops
+    with pytest.raises(sqc_geo.InputError, match=r"stops\.geojson is an input"):
+        plan.save("~/plan")
+    plan.save("~/plan", formats=["gpkg"])
+    assert (tmp_path / "home/plan/stops.geojson").read_bytes() == stops
     assert not (tmp_path / "~").exists()

@@ -11,9 +11,9 @@ import sqc_geo
 PACKAGE = Path(sqc_geo.__file__).parent
 ORDER = [
     "version", "arrays", "errors", "progress", "wording", "home", "geodesy", "toml_files",
-    "options", "settings", "profiles", "settings_file", "core", "routing", "graphs", "solver", "inputs",
-    "network", "results", "export", "planning", "evaluation", "sweep", "study", "qgis_setup", "cli",
-    "__main__", "__init__",
+    "options", "settings", "profiles", "settings_file", "core", "routing", "graphs", "solver",
+    "inputs", "network", "results", "export", "planning", "evaluation", "sweep", "study",
+    "qgis_setup", "cli", "__main__", "__init__",
 ]  # fmt: skip
 GIS = {"geopandas", "osmium", "osmnx", "pandas", "pyogrio", "pyproj", "rasterio", "shapely"}
 

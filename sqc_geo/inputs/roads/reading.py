@@ -2,6 +2,7 @@
 
 import sys
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from sqc_geo.errors import InputError
@@ -11,11 +12,12 @@ from sqc_geo.inputs.sources import describe, is_file, local_file, parse_source
 from sqc_geo.inputs.tidy import Roads
 from sqc_geo.options import flag
 from sqc_geo.settings import Settings
-from sqc_geo.settings_file import ROAD_SOURCES
+from sqc_geo.settings_file import ROAD_SOURCES, anchored
 from sqc_geo.wording import listed
 
 LAYER_OPTIONS = ("roads_layer", "roads_crs", "road_class_column")
 SERVER_OPTIONS = ("nominatim_url", "overpass_url")
+READING_OPTIONS = (*ROAD_SOURCES, *LAYER_OPTIONS, *SERVER_OPTIONS)
 
 
 def read_roads(settings: Settings) -> Roads:
@@ -30,7 +32,7 @@ def read_roads(settings: Settings) -> Roads:
         names = listed("a roads file" if name == "roads" else flag(name) for name in given)
         raise InputError(f"The roads were given in more than one way: {names}. Keep one.")
     if isinstance(settings.roads, Roads):
-        return settings.roads
+        return _as_loaded(settings.roads, settings)
 
     if "roads" in given:
         roads = _read(settings)
@@ -38,7 +40,15 @@ def read_roads(settings: Settings) -> Roads:
         from sqc_geo.inputs.roads.overpass import download_roads
 
         roads = _without_layer_options(download_roads(settings), settings)
-    return replace(roads, origin=given | _given(settings, LAYER_OPTIONS + SERVER_OPTIONS))
+    origin = given | _given(settings, LAYER_OPTIONS + SERVER_OPTIONS)
+    return replace(roads, origin=anchored(origin, Path.cwd()))
+
+
+def _as_loaded(roads: Roads, settings: Settings) -> Roads:
+    given = _given(settings, LAYER_OPTIONS)
+    if late := [name for name, value in given.items() if roads.origin.get(name) != value]:
+        raise InputError(f"These roads are already read. Give {listed(late)} to load_roads.")
+    return roads
 
 
 def _read(settings: Settings) -> Roads:
