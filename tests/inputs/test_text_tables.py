@@ -109,6 +109,12 @@ def test_the_header_row_can_be_named(save):
     assert "--header-row" in refusal(path, header_row=99)
 
 
+def test_a_sheet_named_for_a_csv_gets_a_warning(save):
+    found = demand(save(CLEAN), sheet="North")
+    assert_villages(found)
+    assert "--sheet was not used" in found.warnings[0]
+
+
 def test_packed_tables(save, tmp_path):
     assert_villages(demand(save(gzip.compress(CLEAN.encode()), "villages.csv.gz")))
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
