@@ -80,6 +80,37 @@ def test_a_doubtful_population_column_is_used_with_a_warning():
     assert "'households' was taken as the number of people" in found.warnings[0]
 
 
+@pytest.mark.parametrize(
+    "parts",
+    [["pop_under5"], ["pop_male", "pop_female"], ["pop_0_4", "Pop 65+"], ["pop_f", "households"]],
+)
+@pytest.mark.parametrize("whole", ["Total", "pop_t", "IDP individuals"])
+def test_everyone_is_preferred_to_a_part(parts, whole):
+    table = VILLAGES.assign(**{part: n + 1 for n, part in enumerate(parts)})
+    found = demand(table.rename(columns={"population": whole}))
+    assert_villages(found)
+    assert f"'{whole}' was taken" in found.warnings[0]
+
+
+def test_a_total_smaller_than_a_part_is_only_offered():
+    table = VILLAGES.rename(columns={"population": "pop_under5"}).assign(total=2)
+    assert "'pop_under5' and 'total' could each be" in refusal(table)
+
+
+@pytest.mark.parametrize(
+    "name", ["inhabitants", "total_population", "est_population", "no_of_people", "Einwohnerzahl"]
+)
+def test_a_name_that_a_shapefile_cut_is_known(name):
+    table = VILLAGES.rename(columns={"population": name[:10]})
+    assert_villages(demand(table.assign(pop_densit=9e4, site_perso="Ali")))
+
+
+@pytest.mark.parametrize("names", [("Population", "Populati_1"), ("total_popu", "total_po_1")])
+def test_names_that_a_shapefile_made_alike_are_both_offered(names):
+    table = VILLAGES.rename(columns={"population": names[1]}).assign(**{names[0]: 5})
+    assert all(name in refusal(table) for name in names)
+
+
 def test_no_population_means_equal_weights():
     found = demand(VILLAGES.rename(columns={"population": "zahl"}))
     assert found.points["people"].tolist() == [1, 1, 1]

@@ -11,15 +11,10 @@ from sqc_geo.inputs.crs import check_near
 from sqc_geo.inputs.demand.amounts import read_amounts
 from sqc_geo.inputs.demand.spreading import share_outside, spread
 from sqc_geo.inputs.features import read_features
-from sqc_geo.inputs.tables.columns import (
-    holds,
-    id_column,
-    name_column,
-    named_column,
-    population_column,
-)
+from sqc_geo.inputs.tables.columns import holds, id_column, name_column, named_column
 from sqc_geo.inputs.tables.locate import locate
 from sqc_geo.inputs.tables.numbers import is_number
+from sqc_geo.inputs.tables.population import population_column
 from sqc_geo.inputs.tables.table import Reading, Table, check_size
 from sqc_geo.inputs.tidy import Demand, Roads
 from sqc_geo.wording import quote, quoted

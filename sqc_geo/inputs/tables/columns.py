@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sqc_geo.errors import nearest_match
-from sqc_geo.inputs.tables.numbers import is_number, read_numbers
+from sqc_geo.inputs.tables.numbers import read_numbers
 from sqc_geo.inputs.tables.table import Table, as_written, text
 from sqc_geo.inputs.tables.vocabulary import POSSIBLE, SURE, fold, roles_of
 from sqc_geo.options import flag
@@ -53,23 +53,6 @@ def only_one(table: Table, role: str, names: list[str], what: str) -> str | None
                 f"{quoted(names)} could each be the {what}. {table.reading.how_to_choose(role)}"
             )
     return names[0] if names else None
-
-
-def population_column(table: Table) -> str | None:
-    if named := named_column(table, "population"):
-        return named
-    ranks = {
-        name: rank
-        for name, rank in candidates(table, "population").items()
-        if rank == SURE or holds(table, name, is_number)
-    }
-    column = only_one(table, "population", surest(ranks), "population")
-    if column and ranks[column] != SURE:
-        table.warn(
-            f"{quote(column)} was taken as the number of people. If that is wrong, set "
-            "--population-column."
-        )
-    return column
 
 
 def name_column(table: Table) -> str | None:

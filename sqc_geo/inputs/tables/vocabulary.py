@@ -6,6 +6,7 @@ from functools import lru_cache
 
 # How surely a name gives a role: "Population", "pop_male", "households".
 SURE, LIKELY, POSSIBLE = 0, 1, 2
+SHAPEFILE_LETTERS = 10  # a longer name is cut
 
 
 def fold(text: str) -> str:
@@ -49,11 +50,13 @@ _PEOPLE = word_set(
     "inhabitants residents totpop poptot totalpop poptotal habitants habitant hab personnes "
     "población pob pobtot habitantes personas população pessoas moradores popolazione abitanti "
     "einwohner einwohnerzahl bevölkerung inwoners bevolking ludność nüfus penduduk watu wakazi "
-    "население населения населення жителей жители السكان سكان جمعیت 人口 总人口 人口数 인구 ህዝብ ሕዝብ"
+    "население населения населення жителей жители السكان سكان جمعیت 人口 总人口 人口数 인구 "
+    "ህዝብ ሕዝብ headcount"
 )
-_PEOPLE_FILLERS = word_set(
-    "total totale tot all est estimate estimated estimée estimada approx count number no num nb "
-    "nbre nombre numero of de d the in en size sum census anzahl gesamt jumlah idadi ya "
+_EVERYONE = word_set("total totale tot ensemble gesamt insgesamt всего итого المجموع 合计")
+_PEOPLE_FILLERS = _EVERYONE | word_set(
+    "both sexes all ages est estimate estimated estimée estimada approx count number no num nb "
+    "nbre nombre numero of de d the in en size sum census anzahl jumlah idadi ya "
     "численность عدد ብዛት thousand thousands milliers miles tausend million millions year"
 )
 _NOT_PEOPLE = word_set(
@@ -61,9 +64,21 @@ _NOT_PEOPLE = word_set(
     "percentage perc % share per km sqkm date source src class category type rank code id "
     "name"
 )
-_OTHER_COUNTS = word_set(
-    "beneficiaries bénéficiaires beneficiarios idps refugees patients households hh ménages "
-    "hogares families weight weights demand total"
+_HOUSEHOLDS = word_set("households hh ménages hogares families")
+_OTHER_COUNTS = (
+    _EVERYONE
+    | _HOUSEHOLDS
+    | word_set(
+        "beneficiaries bénéficiaires beneficiarios idps refugees patients weight weights demand"
+    )
+)
+_PARTS = _HOUSEHOLDS | word_set(
+    "m f male males female females men women boys girls hommes femmes masculin féminin hombres "
+    "mujeres homens mulheres männer frauen männlich weiblich мужчины женщины ذكور إناث 男 女 "
+    "under over u age aged ans años child children enfants niños infants adults elderly hhs"
+)
+AGES = re.compile(  # 0-4, 65+ and <5, but no date
+    r"(?<![\d./-])\d\d?(\s*(-|–|_|to|à)\s*\d\d?(?![\d./-])|\s*(\+|_?plus))|[<>]\s*\d\d?"
 )
 _NAME = word_set("name names nom nombre nome naam nama jina название назва اسم الاسم 名称 이름 ስም")
 _PLACE = word_set(
@@ -105,6 +120,21 @@ def roles_of(name: str) -> dict[str, int]:
         "id": _code(words),
     }
     return {role: rank for role, rank in ranks.items() if rank is not None}
+
+
+def is_part(name: str) -> bool:
+    """Whether a name counts less than everyone: one sex, one age, or the households."""
+    return bool(_PARTS.intersection(words_of(name)) or AGES.search(name))
+
+
+def uncut(name: str) -> str:
+    """Return `total population` for `total_popu`, as a shapefile leaves it. Others pass through."""
+    *first, last = words_of(name) or [""]
+    known = _PEOPLE | _OTHER_COUNTS | _NOT_PEOPLE
+    if len(name) != SHAPEFILE_LETTERS or len(last) < 4 or last in known:
+        return name
+    endings = [word for word in known if word.startswith(last)]
+    return " ".join([*first, max(sorted(endings), key=len)]) if endings else name
 
 
 def scale_of(name: str) -> str | None:
