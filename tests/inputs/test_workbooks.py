@@ -40,6 +40,13 @@ def test_the_sheet_with_the_villages_is_found(workbook):
     assert (found.used["sheet"], found.used["header_row"], found.warnings) == ("Data", 3, ())
 
 
+def test_a_merged_heading_over_two_years(workbook):
+    rows = [ROWS[0], [None, None, None, 2010, 2020], *([*row[:3], 1, row[3]] for row in ROWS[1:])]
+    path = workbook(lambda book: book["Data"].merge_cells("D1:E1"), Data=rows)
+    assert "'population 2010' and 'population 2020' could each be" in refusal(path)
+    assert_villages(demand(path, population_column="population 2020"))
+
+
 def test_two_likely_sheets_need_a_choice(workbook):
     path = workbook(North=ROWS[:2], South=ROWS)
     assert "'North' and 'South'. Choose one with --sheet" in refusal(path)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from sqc_geo.inputs.tables.numbers import plain_digits
+from sqc_geo.inputs.tables.numbers import is_number, plain_digits
 from sqc_geo.inputs.tables.table import Cell, Cells
 
 _N = r"\d{1,3}(?:[.,]\d+)?"
@@ -95,3 +95,12 @@ def read_shapes(cells: Cells) -> tuple[Any, set[str]]:
             shapes[forms == form] = reader(written[forms == form], on_invalid="ignore")
     srids |= set(map(str, np.unique(shapely.get_srid(shapes))))
     return shapes, srids - {"0", "-1"}
+
+
+def is_value(cell: Cell) -> bool:
+    """Whether a cell holds a number or a position, as a heading does not."""
+    if is_number(cell) or is_shape(cell):
+        return True
+    first, second = split_pair(cell)
+    parts = (cell, second) if re.search(r"\d", first) else (cell,)  # "Under 5" is no pair
+    return any(np.isfinite(read_angle(part, axis)) for part in parts for axis in ("lon", "lat"))

@@ -8,8 +8,8 @@ from statistics import median_high
 import numpy as np
 
 from sqc_geo.errors import InputError
-from sqc_geo.inputs.tables.coordinates import is_shape, read_angle, split_pair
-from sqc_geo.inputs.tables.numbers import is_number
+from sqc_geo.inputs.tables.coordinates import is_value
+from sqc_geo.inputs.tables.subheadings import with_subheadings
 from sqc_geo.inputs.tables.table import Cell, Reading, Row, Table, check_size, text, unique_names
 from sqc_geo.inputs.tables.vocabulary import SURE, fold, hxl_alias, roles_of, word_set, words_of
 
@@ -47,7 +47,7 @@ def _row_of_words(filled: dict[int, list[Cell]], scores: dict[int, int]) -> int 
     above: list[int] = []
     for n, cells in filled.items():
         if len(cells) > width / 2:
-            if sum(map(_is_value, cells)) >= (1 if above else min(2, width)):
+            if sum(map(is_value, cells)) >= (1 if above else min(2, width)):
                 break
             above.append(n)
     return max(above, key=lambda n: (scores[n], len(filled[n]), n), default=None)
@@ -57,7 +57,8 @@ def to_table(rows: Sequence[Row], header: int | None, reading: Reading) -> Table
     """Return the data under a header, less empty rows, tags, units and repeated headers."""
     if header is not None and header >= len(rows):
         raise InputError(f"{reading.label} has only {len(rows)} rows. Check --header-row.")
-    start, names, aliases = _first_data_row(rows, header), _names(rows, header), {}
+    names, start = _read_heading(rows, header)
+    aliases = {}
     heading = rows[header:start] if header is not None else []
     numbers = [
         n for n, row in enumerate(rows[start:], start) if not (_is_empty(row) or row in heading)
@@ -88,19 +89,9 @@ def _score(row: Row, reading: Reading) -> int:
     if not (is_pair or "geometry" in roles):
         return len(roles)
     # A row of data may say "N", "E" or "GPS". The only number in a header is a year or the like.
-    if any(_is_value(name) and not name.isdigit() for name in names):
+    if any(is_value(name) and not name.isdigit() for name in names):
         return 0
     return len(roles) + HAS_POSITION * (2 if is_pair else 1)
-
-
-def _is_value(cell: Cell) -> bool:
-    if is_number(cell) or is_shape(cell):
-        return True
-    return any(
-        np.isfinite(read_angle(part, axis))
-        for part in (cell, split_pair(cell)[1])
-        for axis in ("lon", "lat")
-    )
 
 
 def _is_empty(row: Row) -> bool:
@@ -118,29 +109,32 @@ def _is_hxl(row: Row) -> bool:
 
 def _is_units(row: Row) -> bool:
     cells = [text(cell) for cell in row if text(cell)]
-    return not any(map(_is_value, cells)) and all(
+    return not any(map(is_value, cells)) and all(
         cell[0] + cell[-1] in ("()", "[]") or set(words_of(cell)) <= _UNITS for cell in cells
     )
 
 
-def _first_data_row(rows: Sequence[Row], header: int | None) -> int:
+def _read_heading(rows: Sequence[Row], header: int | None) -> tuple[list[str], int]:
+    """Return the columns' names, and where the data starts under sub-headings, tags and units."""
     if header is None:
-        return 0
-    start = header + 1
-    while start < min(len(rows), header + 10) and (_is_hxl(rows[start]) or _is_units(rows[start])):
+        return [], 0
+    names, start = _names(rows, header), header + 1
+    for row in rows[start : header + 10]:
+        if not _is_hxl(row) and (joined := with_subheadings(names, row)):
+            names = joined
+        elif not (_is_hxl(row) or _is_units(row)):
+            break
         start += 1
-    return start
+    return names, start
 
 
-def _names(rows: Sequence[Row], header: int | None) -> list[str]:
+def _names(rows: Sequence[Row], header: int) -> list[str]:
     """Return the header's names, completed from merged cells or groups in the row above."""
-    if header is None:
-        return []
     names = [text(cell) for cell in rows[header]]
     if _is_hxl(rows[header]):
         return names
     above = [text(cell) for cell in rows[header - 1]] if header else []
-    if not any(above[1:]) or any(map(_is_value, above)):  # a title, or a detail of the export
+    if not any(above[1:]) or any(map(is_value, above)):  # a title, or a detail of the export
         return names
     names += [""] * (len(above) - len(names))
     has_people = any(roles_of(name).get("population") == SURE for name in names)

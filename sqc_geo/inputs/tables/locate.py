@@ -17,7 +17,7 @@ from sqc_geo.inputs.tables.positions import Positions, find_positions
 from sqc_geo.inputs.tables.split_angles import join_split_angles
 from sqc_geo.inputs.tables.table import Table, text
 from sqc_geo.inputs.tables.totals import find_totals
-from sqc_geo.inputs.tables.vocabulary import roles_of
+from sqc_geo.inputs.tables.vocabulary import is_part, roles_of
 from sqc_geo.inputs.tidy import Roads
 from sqc_geo.wording import quote
 
@@ -66,6 +66,8 @@ def _placed_rows(table: Table, found: Positions, amount: str | None) -> Table:
         )
     people = np.zeros(len(table))
     if amount:
+        if not placed[0]:
+            _refuse_subheading(table, amount)
         people = read_numbers(table.columns[amount]).values(table.reading.decimal or found.mark)
     totals = find_totals(table, placed, people) if found.columns else np.zeros_like(placed)
     unplaced = ~placed & ~totals
@@ -90,6 +92,16 @@ def _placed_rows(table: Table, found: Positions, amount: str | None) -> Table:
     if totals[placed].all():
         raise table.error("there is a total, but no rows of places. Check the file.")
     return table if placed.all() and not totals.any() else table.take(placed & ~totals)
+
+
+def _refuse_subheading(table: Table, amount: str) -> None:
+    """Refuse a first row such as Male, Female that could not be joined to the names."""
+    first = text(table.columns[amount][0])
+    if is_part(first) and "population" not in table.reading.columns:
+        raise table.error(
+            f"{table.noun} {table.rows[0]} has {quote(first)} under {quote(amount)}, so that may "
+            "not be everyone. Put the names in one row, or choose with --population-column."
+        )
 
 
 def _is_note(table: Table, n: int) -> bool:

@@ -115,7 +115,7 @@ def roles_of(name: str) -> dict[str, int]:
         "lon": None if is_pair else lon,
         "lat": None if is_pair else lat,
         "geometry": SURE if is_pair or (words & _POSITION and lon is lat is None) else None,
-        "population": _population(words, numbers),
+        "population": _population(words, numbers, has_ages=bool(AGES.search(name[:200]))),
         "name": _name(words),
         "id": _code(words),
     }
@@ -167,14 +167,14 @@ def _axis(words: set[str], names: frozenset[str], letters: frozenset[str]) -> in
     return LIKELY if words & letters and words <= letters | _AXIS_FILLERS else None
 
 
-def _population(words: set[str], numbers: set[str]) -> int | None:
+def _population(words: set[str], numbers: set[str], has_ages: bool) -> int | None:
     if words == {"t", "tl"}:  # OCHA's population tables
         return SURE
     has_year = any(len(number) == 4 for number in numbers)
     if words & _NOT_PEOPLE or ("year" in words and not has_year):
         return None
     if words & _PEOPLE:
-        is_age_group = not has_year and any(number.strip("0") for number in numbers)  # pop_0_4
+        is_age_group = has_ages or (not has_year and any(number.strip("0") for number in numbers))
         is_plain = words <= _PEOPLE | _PEOPLE_FILLERS | _PLACE - {"place", "label"}
         return SURE if is_plain and not is_age_group else LIKELY
     return POSSIBLE if words & _OTHER_COUNTS and words <= _OTHER_COUNTS | _PEOPLE_FILLERS else None

@@ -1,0 +1,51 @@
+"""What stands above the data may say which column holds everyone, and in what unit."""
+
+import pandas as pd
+import pytest
+
+from tests.inputs.samples import BODY, HEADER, VILLAGES, assert_villages, demand, refusal
+
+
+def under(heading, parts):
+    """The villages, with some smaller counts before their people."""
+    rows = VILLAGES.itertuples(index=False)
+    return heading + "".join(f"\n{n},{y},{x},{'9,' * parts}{people}" for n, y, x, people in rows)
+
+
+@pytest.mark.parametrize(
+    ("heading", "parts", "column"),
+    [
+        ("Population,,\n,,,Male,Female,Total", 2, "Population Total"),
+        ("Population,,\n,,,Under 5,Over 5,Total", 2, "Population Total"),
+        ("Population 2020,,,\n,,,<5,5-64,65+,All ages", 3, "Population 2020 All ages"),
+        ("Population,,\n,,,Hommes,Femmes,Ensemble", 2, "Population Ensemble"),
+        ("Population,\n,,,Households,Individuals", 1, "Population Individuals"),
+        ("Population,,\n,(deg),(deg),(M),(F),(Both sexes)", 2, "Population (Both sexes)"),
+        ("Population,Population\nVillage,,,Male,Total", 1, "Population Total"),
+        ("Population,Unnamed: 4\n,,,Male,Total", 1, "Population Total"),
+        (",Population,\n,,,Male,Female,Total", 2, "Population Total"),
+        ("Population,,,\n,,,Urban,,All,\n,,,Male,Total,Male,Total", 3, "Population All Total"),
+    ],
+)
+def test_subheadings_join_their_heading(save, heading, parts, column):
+    found = demand(save(under(f"Village,Lat,Long,{heading}", parts)))
+    assert_villages(found)
+    assert (found.used["population_column"], found.warnings) == (column, ())
+
+
+@pytest.mark.parametrize(("first", "second"), [("Men", "Women"), ("2010", "2020")])
+def test_subheadings_with_no_total_are_offered(save, first, second):
+    message = refusal(save(under(f"{HEADER},\n,,,{first},{second}", 1)))
+    assert f"'population {first}' and 'population {second}' could each be" in message
+
+
+def test_a_first_village_is_no_row_of_subheadings(save):
+    content = f"{HEADER},\nVaduz,47.1,9.5,2000,2020\n{BODY}"
+    assert demand(save(content)).points["people"].tolist() == [2000, 4628, 1459, 377]
+    assert "no position can be read in row 2" in refusal(save(content.replace("47.1,9.5,", ",,")))
+
+
+def test_subheadings_left_in_a_frame_are_refused(save):
+    frame = pd.read_csv(save(under(f"{HEADER},\n,,,Male,Total", 1)))
+    assert "'Male' under 'population'" in refusal(frame)
+    assert_villages(demand(frame, population_column="Unnamed: 4"))
