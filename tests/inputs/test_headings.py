@@ -49,3 +49,58 @@ def test_subheadings_left_in_a_frame_are_refused(save):
     frame = pd.read_csv(save(under(f"{HEADER},\n,,,Male,Total", 1)))
     assert "'Male' under 'population'" in refusal(frame)
     assert_villages(demand(frame, population_column="Unnamed: 4"))
+
+
+IN_THOUSANDS = VILLAGES.assign(population=[4.628, 1.459, 0.377]).to_csv(index=False, header=False)
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        f"{HEADER}\n,(degrees),(degrees),(thousands)",
+        f"{HEADER}\n,degrees,degrees,in thousands",
+        f"{HEADER}\n,,,'000",
+        f"{HEADER}\n,,,(x 1000)",
+        f"Population in thousands\n{HEADER}",
+        f"Table 3. Population by village ('000)\n\n{HEADER}",
+        f"Villages\nAll figures in thousands\n{HEADER}",
+        f"Recensement (en milliers d'habitants)\n{HEADER}",
+        f"Census\nUnit: thousands\n{HEADER}",
+    ],
+)
+def test_thousands_may_be_stated_above_the_data(save, heading):
+    found = demand(save(f"{heading}\n{IN_THOUSANDS}"))
+    assert found.points["people"].tolist() == pytest.approx([4628, 1459, 377])
+    assert len(found.warnings) == 1
+    assert "read as thousands" in found.warnings[0]
+
+
+def test_thousands_may_be_stated_in_a_footnote(save):
+    found = demand(save(f"{HEADER}\n{IN_THOUSANDS}Note: population in thousands"))
+    assert found.points["people"].sum() == pytest.approx(6464)
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Population of villages over 1000",
+        "Thousands flee",
+        "Population: 1000",
+        "Census in 2000",
+        "Population in Thousand Oaks",
+        "Population: 1.2 million",
+    ],
+)
+def test_other_thousands_in_a_title_are_no_unit(save, title):
+    found = demand(save(f"{title}\n{HEADER}\n{BODY}"))
+    assert_villages(found)
+    assert found.warnings == ()
+
+
+@pytest.mark.parametrize(
+    "title", ["Budget in thousands", "Population and aid in thousands of dollars"]
+)
+def test_thousands_of_something_else_only_warn(save, title):
+    found = demand(save(f"{title}\n{HEADER}\n{BODY}"))
+    assert_villages(found)
+    assert "add '(thousands)' to its name" in found.warnings[0]

@@ -3,9 +3,9 @@
 import numpy as np
 
 from sqc_geo.arrays import Bools, Floats
+from sqc_geo.inputs.demand.scale import people_scale
 from sqc_geo.inputs.tables.numbers import Numbers, read_numbers
 from sqc_geo.inputs.tables.table import Table
-from sqc_geo.inputs.tables.vocabulary import scale_of
 from sqc_geo.wording import quote
 
 MOST_PEOPLE = 2e9  # more in one row is a code for "no data"
@@ -14,7 +14,7 @@ MOST_PEOPLE = 2e9  # more in one row is a code for "no data"
 def read_amounts(table: Table, column: str, needed: Bools, *, is_people: bool = False) -> Floats:
     """Return a column's numbers. Only the `needed` rows must be sound; other faults give 0."""
     numbers = read_numbers(table.columns[column])
-    scale = scale_of(column) if is_people else None
+    scale = people_scale(table, column) if is_people else None
     values = numbers.values(_decimal_mark(table, column, numbers, is_people and not scale))
     sound = (values >= 0) & (values < MOST_PEOPLE)
     if (wrong := needed & ~sound).any():
@@ -27,9 +27,12 @@ def read_amounts(table: Table, column: str, needed: Bools, *, is_people: bool = 
             f"{quote(column)} has no usable number in {table.name_rows(~sound, column)}, outside "
             "--area, so the count of those left out is short."
         )
-    if scale:
-        table.warn(f"{quote(column)} was read as {scale} of people.")
-    elif is_people and not table.reading.decimal and _look_like_thousands(values[sound]):
+    if (
+        is_people
+        and not scale
+        and not table.reading.decimal
+        and _look_like_thousands(values[sound])
+    ):
         table.warn(
             f"{quote(column)} has fractions of people in "
             f"{table.name_rows(sound & (values % 1 > 0), column)}. If the mark sets off "

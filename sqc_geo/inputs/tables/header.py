@@ -19,9 +19,11 @@ HAS_POSITION = 10  # the least score of a header that names where things are
 
 _HXL_TAG = re.compile(r"#\s?[a-z]\w*(\s*\+\s*\w+)*", re.IGNORECASE)
 _RULE = re.compile(r"[-=+|:_\s]*|```\w*")
+_NOUGHTS = re.compile(r"\(?((in |x ?|× ?)['’]?1?|['’]|(?<=\()1?|1(?=.*s))?[,. ]?000s?\)?")  # ('000)
 _UNITS = word_set(
     "deg degree degrees degrés grados grad decimal dd dms wgs n e north east m km metres meters "
-    "people persons inhabitants habitants personnes count number text unit units in 84"
+    "people persons inhabitants habitants personnes count number text unit units in 84 "
+    "thousand thousands milliers miles tausend million millions en of"
 )
 
 
@@ -70,13 +72,32 @@ def to_table(rows: Sequence[Row], header: int | None, reading: Reading) -> Table
     names = unique_names(names + [""] * (width - len(names)))
     for row in filter(_is_hxl, heading):
         aliases = {name: hxl_alias(text(tag)) for name, tag in zip(names, row, strict=False)}
+    units = {
+        name: text(cell)
+        for row in filter(_is_units, heading[1:])
+        for name, cell in zip(names, row, strict=False)
+        if text(cell)
+    }
     grid = np.array([rows[n] + ("",) * (width - len(rows[n])) for n in numbers], dtype=object)
     columns = dict(zip(names, grid.T, strict=True))
     table = Table(
-        reading, columns, np.array(numbers) + 1, np.arange(len(numbers)) + 1, aliases=aliases
+        reading,
+        columns,
+        np.array(numbers) + 1,
+        np.arange(len(numbers)) + 1,
+        aliases=aliases,
+        units=units,
+        captions=_captions(rows, header or 0),
     )
     table.used["header_row"] = None if header is None else header + 1
     return table
+
+
+def _captions(rows: Sequence[Row], header: int) -> list[str]:
+    """Return the cells above the header, and the last rows that hold only one."""
+    notes = [row for row in rows[header + 1 :][-10:] if sum(bool(text(cell)) for cell in row) == 1]
+    cells = [cell for row in [*rows[:header], *notes] for cell in row]
+    return [text(cell) for cell in cells if text(cell) and not is_value(cell)]
 
 
 def _score(row: Row, reading: Reading) -> int:
@@ -108,7 +129,7 @@ def _is_hxl(row: Row) -> bool:
 
 
 def _is_units(row: Row) -> bool:
-    cells = [text(cell) for cell in row if text(cell)]
+    cells = [text(cell) for cell in row if text(cell) and not _NOUGHTS.fullmatch(text(cell))]
     return not any(map(is_value, cells)) and all(
         cell[0] + cell[-1] in ("()", "[]") or set(words_of(cell)) <= _UNITS for cell in cells
     )

@@ -73,6 +73,8 @@ class Table:
     shapes: Any = None  # a layer's geometry
     crs: Any = None
     aliases: dict[str, str] = field(default_factory=dict)  # what HXL tags call the columns
+    units: dict[str, str] = field(default_factory=dict)  # what stands under the columns' names
+    captions: list[str] = field(default_factory=list)  # titles above the table, and notes below
     used: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     noun: str = "row"

@@ -90,8 +90,10 @@ _CODE = word_set("id code pcode codigo uid uuid geoid geonameid identifier ко�
 _SERIAL = word_set("fid objectid gid oid ref no nr")
 
 _SCALES = {
-    "thousands": re.compile(r"thousand|millier|\bmiles\b|tausend|(?<![\d,.])(1[,. ]?)?000s?\b"),
-    "millions": re.compile("million"),
+    "thousands": re.compile(
+        r"thousand|millier|\bmiles\b|tausend|(?<![\d,.])(?<!000 )(1[,. ]?)?000s?\b(?![,. ]000)"
+    ),
+    "millions": re.compile(r"million|(?<![\d,.])1([,. ]?000){2}\b"),
 }
 TOTAL = re.compile(
     r"\b((grand|sub|sous)\W?)?(totals?|totale|totaux|totaal|sum|summe|gesamt|insgesamt|suma|somme"
