@@ -125,6 +125,9 @@ def test_no_population_means_equal_weights():
         ("4'628", "1’459", "377"),
         ("4.628,0", "1.459", "377"),
         ("4628.0", "1.459e3", "+377"),
+        ("4.628E+03", "1.459E+03", "3.770E+02"),
+        ("4,628E+03", "1,459E+03", "377"),
+        ("4.628k", "1.459 K", "0.377 thousand"),
         ("4628habitant", "about 1,459 people", "~377"),
         ("٤٦٢٨", "１４５９", "'377"),
     ],
@@ -136,11 +139,29 @@ def test_plain_meanings_are_read(save, cells):
 @pytest.mark.parametrize(
     "cell",
     ["1000 à 3000", "100-200", "", "-5", "-99999", "n/a", "nan", "inf", "1e999", "<100", "1_000",
-     "60 households", "2k", "12%", "600²", "12 34", "1,23,4", "TRUE", "2020-01-02",
-     "3.4e38", "1e308"],
+     "60 households", "2km", "2M", "12%", "600²", "12 34", "1,23,4", "TRUE", "2020-01-02",
+     "3.4e38", "1e308", "10⁴", "60 (households)", "60 (70)", "*", "1-2k"],
 )  # fmt: skip
 def test_other_cells_are_named_and_never_zero(save, cell):
     assert "no usable number in row 3" in refusal(save(with_people("5", cell, "7")))
+
+
+@pytest.mark.parametrize(("cell", "people"), [("2k", 2000), ("4,6k", 4600), ("1.2 million", 1.2e6)])
+def test_a_multiple_is_read(save, cell, people):
+    assert demand(save(with_people("5", cell, "7"))).points["people"].tolist() == [5, people, 7]
+
+
+def test_a_multiple_is_not_scaled_twice_and_settles_no_mark(save):
+    content = with_people("4.6k", "1.459", "377")
+    assert "two ways in row 3" in refusal(save(content))
+    assert "no usable number in row 2" in refusal(save(content.replace("population", "Pop ('000)")))
+
+
+@pytest.mark.parametrize("note", ["*", " †", "¹", " [1]", " (est.)", " est.", " (2019 census)"])
+def test_a_note_beside_a_count_is_dropped_aloud(save, note):
+    found = demand(save(with_people("4628", f"1,459{note}", "377")))
+    assert_villages(found)
+    assert f"dropped in row 3 ('1,459{note}')" in found.warnings[0]
 
 
 def test_the_offered_filter_skips_blank_people(save):

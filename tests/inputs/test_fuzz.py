@@ -18,7 +18,7 @@ from tests.inputs.samples import CLEAN, demand, road
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 NUMBERISH = st.text("0123456789.,- ", max_size=8) | st.text(
-    "019.,-+e '°\"NSEWO:dm;(٣²_\n", max_size=12
+    "019.,-+e '°\"NSEWO:dm;(٣²_k*\n", max_size=12
 )
 WORDS = st.sampled_from(
     ["", "lat", "lon", "x", "pop", "name", "id", "gps", "Total", "#geo+lat", "#geo+lon", "47.1",

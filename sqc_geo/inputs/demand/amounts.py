@@ -4,6 +4,7 @@ import numpy as np
 
 from sqc_geo.arrays import Bools, Floats
 from sqc_geo.inputs.demand.scale import people_scale
+from sqc_geo.inputs.tables.counts import read_counts
 from sqc_geo.inputs.tables.numbers import Numbers, read_numbers
 from sqc_geo.inputs.tables.table import Table
 from sqc_geo.wording import quote
@@ -13,8 +14,15 @@ MOST_PEOPLE = 2e9  # more in one row is a code for "no data"
 
 def read_amounts(table: Table, column: str, needed: Bools, *, is_people: bool = False) -> Floats:
     """Return a column's numbers. Only the `needed` rows must be sound; other faults give 0."""
-    numbers = read_numbers(table.columns[column])
     scale = people_scale(table, column) if is_people else None
+    if is_people:
+        numbers, noted = read_counts(table.columns[column], is_scaled=bool(scale))
+        if noted.any():
+            table.warn(
+                f"the note beside the number was dropped in {table.name_rows(noted, column)}."
+            )
+    else:
+        numbers = read_numbers(table.columns[column])
     values = numbers.values(_decimal_mark(table, column, numbers, is_people and not scale))
     sound = (values >= 0) & (values < MOST_PEOPLE)
     if (wrong := needed & ~sound).any():

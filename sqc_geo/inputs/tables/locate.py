@@ -12,7 +12,7 @@ from sqc_geo.inputs.crs import NEAR_KM, choose_crs, on_the_globe, to_degrees
 from sqc_geo.inputs.extent import Extent
 from sqc_geo.inputs.shapes import flat, mend, usable
 from sqc_geo.inputs.tables.columns import name_column
-from sqc_geo.inputs.tables.numbers import read_numbers
+from sqc_geo.inputs.tables.counts import read_counts
 from sqc_geo.inputs.tables.positions import Positions, find_positions
 from sqc_geo.inputs.tables.split_angles import join_split_angles
 from sqc_geo.inputs.tables.table import Table, text
@@ -68,7 +68,7 @@ def _placed_rows(table: Table, found: Positions, amount: str | None) -> Table:
     if amount:
         if not placed[0]:
             _refuse_subheading(table, amount)
-        people = read_numbers(table.columns[amount]).values(table.reading.decimal or found.mark)
+        people = read_counts(table.columns[amount])[0].values(table.reading.decimal or found.mark)
     totals = find_totals(table, placed, people) if found.columns else np.zeros_like(placed)
     unplaced = ~placed & ~totals
     wrong = np.zeros_like(placed)

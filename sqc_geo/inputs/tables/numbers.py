@@ -21,13 +21,13 @@ _WORDS = re.compile(
     re.IGNORECASE,
 )
 _ACCOUNTS_MINUS = re.compile(r"^\(([\d.,]+)\)$|^([\d.,]*\d)-$")  # (0.5) and 0.5-
-_EXPONENT = r"(?:[eE][-+]?\d+)?"
 _WITH_POINT = re.compile(
     r"[-+]?(?:\d+|(?=\.\d)|[1-9]\d{0,2}(?:[, ']\d{3})+"
     r"|[1-9]\d?(?:,\d\d)+,\d{3})"  # 12,34,567, as in India
-    r"(?:\.\d*)?" + _EXPONENT
+    r"(?:\.\d*)?"
 )
-_WITH_COMMA = re.compile(r"[-+]?(?:\d+|(?=,\d)|[1-9]\d{0,2}(?:[. ']\d{3})+)(?:,\d*)?" + _EXPONENT)
+_WITH_COMMA = re.compile(r"[-+]?(?:\d+|(?=,\d)|[1-9]\d{0,2}(?:[. ']\d{3})+)(?:,\d*)?")
+_SCIENTIFIC = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)[eE][-+]?\d+")
 _TWO_WAYS = re.compile(r"\s*[-+]?[1-9]\d{0,2}[.,]\d{3}\s*")
 _HUGE = 1e50  # beyond this lie only codes for "no data", which would overflow a sum
 _NOT_PLAIN = re.compile(r"[^0-9.,\n -]")
@@ -52,6 +52,9 @@ def both_readings(cell: Cell) -> tuple[float, float]:
         return math.nan, math.nan
     if not written[:1].isdigit() or not written[-1:].isdigit():
         written = _ACCOUNTS_MINUS.sub(r"-\1\2", _WORDS.sub("", written))
+    if _SCIENTIFIC.fullmatch(written):  # its mark never sets off thousands
+        value = _finite(written.replace(",", "."))
+        return math.nan if "," in written else value, math.nan if "." in written else value
     bare = written.replace(" ", "").replace("'", "")
     point = _finite(bare.replace(",", "")) if _WITH_POINT.fullmatch(written) else math.nan
     if not _WITH_COMMA.fullmatch(written):

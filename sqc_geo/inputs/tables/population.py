@@ -3,7 +3,7 @@
 import numpy as np
 
 from sqc_geo.inputs.tables.columns import candidates, holds, named_column, only_one, surest
-from sqc_geo.inputs.tables.numbers import is_number, read_numbers
+from sqc_geo.inputs.tables.counts import is_count, read_counts
 from sqc_geo.inputs.tables.table import Table
 from sqc_geo.inputs.tables.vocabulary import SHAPEFILE_LETTERS, SURE, is_part, roles_of, uncut
 from sqc_geo.wording import quote, quoted
@@ -30,7 +30,7 @@ def _ranks(table: Table) -> dict[str, int]:
     for name in table.columns:
         whole = name if table.aliases.get(name) else _whole_name(table, name)
         rank = by_name.get(name) if whole == name else roles_of(whole).get("population")
-        if rank is not None and (by_name.get(name) == SURE or holds(table, name, is_number)):
+        if rank is not None and (by_name.get(name) == SURE or holds(table, name, is_count)):
             ranks[name] = rank
     return ranks
 
@@ -48,7 +48,7 @@ def _without_parts(table: Table, ranks: dict[str, int]) -> dict[str, int]:
     parts = [name for name in ranks if is_part(name)]
     if len(ranks) < 2 or not parts:
         return ranks
-    sums = {name: np.nansum(read_numbers(table.columns[name]).values(None)) for name in ranks}
+    sums = {name: np.nansum(read_counts(table.columns[name])[0].values(None)) for name in ranks}
     largest = max(sums[name] for name in parts)
     wholes = {n: rank for n, rank in ranks.items() if n not in parts and sums[n] >= largest}
     if not wholes:
