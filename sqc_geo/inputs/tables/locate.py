@@ -69,7 +69,9 @@ def _placed_rows(table: Table, found: Positions, amount: str | None) -> Table:
         if not placed[0]:
             _refuse_subheading(table, amount)
         people = read_counts(table.columns[amount])[0].values(table.reading.decimal or found.mark)
-    totals = find_totals(table, placed, people) if found.columns else np.zeros_like(placed)
+    totals = np.zeros_like(placed)
+    if found.columns or amount:
+        totals = find_totals(table, placed, people, found.columns)
     unplaced = ~placed & ~totals
     wrong = np.zeros_like(placed)
     for n in np.flatnonzero(unplaced).tolist():
