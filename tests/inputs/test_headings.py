@@ -104,3 +104,9 @@ def test_thousands_of_something_else_only_warn(save, title):
     found = demand(save(f"{title}\n{HEADER}\n{BODY}"))
     assert_villages(found)
     assert "add '(thousands)' to its name" in found.warnings[0]
+
+
+def test_thousands_above_a_column_are_that_columns(save):
+    table = VILLAGES.assign(budget=7).to_csv(index=False)
+    assert_villages(demand(save(f",,,,(thousands)\n{table}")))
+    assert demand(save(f",,,(thousands),\n{table}")).points["people"][0] == 4_628_000

@@ -87,17 +87,22 @@ def to_table(rows: Sequence[Row], header: int | None, reading: Reading) -> Table
         np.arange(len(numbers)) + 1,
         aliases=aliases,
         units=units,
-        captions=_captions(rows, header or 0),
+        captions=_captions(rows, header or 0, names),
     )
     table.used["header_row"] = None if header is None else header + 1
     return table
 
 
-def _captions(rows: Sequence[Row], header: int) -> list[str]:
+def _captions(rows: Sequence[Row], header: int, names: list[str]) -> list[str]:
     """Return the cells above the header, and the last rows that hold only one."""
-    notes = [row for row in rows[header + 1 :][-10:] if sum(bool(text(cell)) for cell in row) == 1]
-    cells = [cell for row in [*rows[:header], *notes] for cell in row]
-    return [text(cell) for cell in cells if text(cell) and not is_value(cell)]
+    above = [list(map(text, row)) for row in rows[:header]]
+    if above:  # just above a later column, a cell may speak of that column alone
+        for n, (name, cell) in enumerate(zip(names, above[-1], strict=False)):
+            if cell and any(map(text, rows[header][:n])):
+                above[-1][n] = f"{name} {cell}"
+    last = [list(filter(None, map(text, row))) for row in rows[header + 1 :][-10:]]
+    notes = [cells for cells in last if len(cells) == 1]
+    return [cell for cells in above + notes for cell in cells if cell and not is_value(cell)]
 
 
 def _score(row: Row, reading: Reading) -> int:
