@@ -65,7 +65,8 @@ def _plain(cell: Cell) -> str:
 
 def _has_label(cells: list[str]) -> bool:
     """Search a whole column at once, since most have no label in them."""
-    return bool(_ANY.search(fold(" ".join(re.findall(r"[^\W\d_]+", " ".join(set(cells)))))))
+    letters = " ".join(cells).encode(errors="ignore").translate(None, b"0123456789")
+    return bool(_ANY.search(fold(b" ".join(set(letters.split())).decode())))
 
 
 def _is_all_totals(table: Table, column: str) -> bool:
