@@ -8,7 +8,7 @@ import tomli_w
 
 from sqc_geo.errors import InputError
 from sqc_geo.home import expanded
-from sqc_geo.profiles import SHIPPED, load_profile
+from sqc_geo.profiles import MAY_SET, SHIPPED, load_profile
 from sqc_geo.progress import log
 from sqc_geo.settings import DEFAULTS, OPTIONS, File, Settings
 from sqc_geo.toml_files import read_versioned, refuse_unknown_keys
@@ -47,7 +47,8 @@ def to_toml(settings: Settings, command: str = REPLAY) -> str:
         if OPTIONS[name].kind == "source" and not isinstance(value, str | None)
     ]
     stored = {k: v for k, v in values.items() if k not in in_memory and v not in (None, ())}
-    stored |= {n: False for n in load_profile(settings.profile).defaults if values[n] is None}
+    if settings.profile not in SHIPPED:  # which might otherwise fill in what was lifted
+        stored |= {name: False for name in MAY_SET if values[name] is None}
     if in_memory:
         stored[IN_MEMORY] = in_memory
     return f"# Replay with: {command}\n" + tomli_w.dumps(

@@ -14,6 +14,12 @@ from sqc_geo.toml_files import read_versioned, refuse_unknown_keys
 
 SHIPPED = ("mobile-hospital", "relief")
 FORMAT_VERSION = 1
+# A profile describes a vehicle and its work, so it names no files and no servers.
+MAY_SET = tuple(
+    name
+    for name, option in OPTIONS.items()
+    if option.kind != "source" and option.group != DOWNLOADS and name != "profile"
+)
 
 Tables = dict[str, dict[str, Any]]
 # Takes a value and the words that say where it stands; returns its stored form.
@@ -144,12 +150,7 @@ OPEN_TABLES: dict[str, Check] = {
     "walk_share": _share,
 }
 FIXED_TABLES: dict[str, dict[str, Check]] = {
-    # A profile describes a vehicle and its work, so it names no files and no servers.
-    "defaults": {
-        name: _fits(option)
-        for name, option in OPTIONS.items()
-        if option.kind != "source" and option.group != DOWNLOADS and name != "profile"
-    },
+    "defaults": {name: _fits(OPTIONS[name]) for name in MAY_SET},
     "rules": {
         "unknown_class_kmh": _speed,
         "opened_path_kmh": _speed,

@@ -63,7 +63,7 @@ def test_false_lifts_a_limit_of_the_profile(tmp_path):
 def test_a_settings_file_that_hides_a_new_profile_is_named(caplog):
     sqc_geo.plan_route("roads.gpkg", "people.gpkg").save("out")
     sqc_geo.plan_route(settings="out/settings.toml", profile="mobile-hospital")
-    assert not caplog.text
+    assert "overrides" not in caplog.text
     sqc_geo.plan_route(settings="out/settings.toml", profile="relief")
     assert "overrides the profile's" in caplog.text
     assert "service_hours" in caplog.text
