@@ -237,3 +237,10 @@ def test_a_faulty_count_outside_the_area_is_only_a_warning():
     found = demand(VILLAGES.assign(population=[np.nan, 1, 2]), area=shapely.box(9, 47.1, 10, 48))
     assert found.points["people"].tolist() == [1, 2]
     assert "row 1" in found.warnings[0]
+
+
+@pytest.mark.parametrize(("people", "is_named"), [(999999, True), (999, False)])
+def test_nines_far_above_the_rest_may_be_a_code(people, is_named):
+    table = VILLAGES.copy()
+    table.loc[0, "population"] = people
+    assert any("all nines" in warning for warning in demand(table).warnings) == is_named

@@ -46,7 +46,18 @@ def read_amounts(table: Table, column: str, needed: Bools, *, is_people: bool = 
             f"{table.name_rows(sound & (values % 1 > 0), column)}. If the mark sets off "
             "thousands, write them as whole numbers."
         )
+    if (coded := needed & _look_like_codes(values)).any():
+        table.warn(
+            f"{quote(column)} is all nines in {table.name_rows(coded, column)}, and far above the "
+            "rest. It was counted: if it is a code for 'unknown', give the number or remove it."
+        )
     return np.where(sound, values, 0.0) * {"thousands": 1e3, "millions": 1e6, None: 1}[scale]
+
+
+def _look_like_codes(values: Floats) -> Bools:
+    nines = np.isin(values, 10.0 ** np.arange(3, 10) - 1)
+    coded: Bools = nines & (values > 2 * np.nanmax(values[~nines], initial=0))
+    return coded
 
 
 def _look_like_thousands(people: Floats) -> bool:
