@@ -83,9 +83,11 @@ def _raced(
 ) -> Routes:
     coarse = _coarse(task, first, known, effort)
     small, free = coarse.task, coarse.task.stopping_anywhere()
-    work = _work(task, small, effort)
+    work, based = _work(task, small, effort), (task.bases != NONE).any()
 
-    def start(_: int, rng: np.random.Generator) -> Routes:
+    def start(runner: int, rng: np.random.Generator) -> Routes:
+        if runner % 2 and based and (routes := starts.detouring(free, rng, rounds=2)):
+            return routes
         return starts.spread(free, starts.parked(free, rng) or coarse.shrink(first), rounds=2)
 
     pool = in_threads(start, effort.runners, rng)
@@ -110,8 +112,9 @@ def _coarse(task: Task, first: Routes, known: Sequence[Routes], effort: Effort) 
     pinned = [route.path[[0, -1]] for routes in (first, *known) for route in routes]
     pinned += [route.stop_vertices for routes in known for route in routes]
     free = task.stopping_anywhere()
-    walks = score(free, starts.spread(free, first, rounds=0)).walks
-    walking = float((task.calls.rate * walks.time).sum())
+    rough = starts.spread(free, first, rounds=0)
+    pinned += [route.path[[0, -1]] for route in rough]  # the best end may be far from any junction
+    walking = float((task.calls.rate * score(free, rough).walks.time).sum())
     return coarsen(task, np.concatenate(pinned), effort.tolerance * walking)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from sqc_geo.arrays import Bools
 from sqc_geo.core.model import SLACK_KM, Graph
+from sqc_geo.routing.detours import by_way_of
 from sqc_geo.routing.score import score
 from sqc_geo.routing.task import NONE, Route, Routes, Task
 from sqc_geo.routing.trees import grown, regrown, roads_first, solved_on
@@ -50,3 +51,23 @@ def spread(task: Task, routes: Routes, rounds: int) -> Routes:
         tree = grown(task.graph, routes[vehicle].path, cost)
         routes = solved_on(task, tree, routes, score(task, routes), vehicle)
     return regrown(task, routes, rounds, boldly=True)
+
+
+def detouring(task: Task, rng: np.random.Generator, rounds: int) -> Routes | None:
+    """Spread the vehicles as if they had no bases, and then lead each through its own.
+
+    Routes grown from a base in a side street all leave it by the same road, and so end there.
+    """
+    loose = task._replace(bases=np.full_like(task.bases, NONE))
+    if (routes := parked(loose, rng)) is None:
+        return None
+    routes, cost = spread(loose, routes, rounds), roads_first(task.graph)
+    for vehicle in np.flatnonzero(task.bases != NONE):
+        base = int(task.bases[vehicle])
+        if (trunk := by_way_of(task.graph, routes[vehicle].path, base)) is None:
+            return None
+        tree = grown(task.graph, trunk, cost)
+        routes = solved_on(task, tree, routes, score(task, routes), int(vehicle))
+        if base not in routes[vehicle].path:
+            return None
+    return routes
