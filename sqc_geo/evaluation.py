@@ -14,6 +14,7 @@ from sqc_geo.network.callers import callers_of, task_of
 from sqc_geo.network.feasibility import Mission, deployed, mission_of
 from sqc_geo.network.matching_routes import Matched, match_routes
 from sqc_geo.network.region import Region, build_region
+from sqc_geo.options import flag
 from sqc_geo.planning import Plan, best_routes, parked_routes
 from sqc_geo.progress import step
 from sqc_geo.results.assemble import Rivals, described
@@ -63,7 +64,7 @@ def make_evaluation(settings: Settings, route: Source, stops: Source) -> Plan:
         routes = _with_best_stops(mission.task, routes, settings)
     warnings += [*matched.warnings, *_doubling(mission.task, routes), *failures]
     outcome = described(mission, routes, settings, "evaluated", rivals, matched.names)
-    outcome.summary["warnings"][:0] = warnings
+    outcome.summary["warnings"][:0] = [*warnings, *_over_the_limits(outcome.summary, settings)]
     origin = RouteOrigin({"route": route, "stops": stops}, files_of(route) + files_of(stops))
     return Plan(**vars(replace(outcome, route_origin=origin)))
 
@@ -106,7 +107,7 @@ def _with_best_stops(task: Task, routes: Routes, settings: Settings) -> Routes:
     """Choose stops on each connected piece of the network, leaving the paths as they are."""
     found = list(_stopping_everywhere(task, routes))
     starts = np.array([route.path[0] for route in routes])
-    for own, vertices, _ in islands_of(task._replace(bases=starts), task.calls.rate):
+    for own, vertices, *_ in islands_of(task._replace(bases=starts), task.calls.rate):
         if not len(vehicles := np.flatnonzero(np.isin(starts, vertices))):
             continue
         limits = own.limits._replace(max_length=math.inf)
@@ -139,6 +140,16 @@ def _stopping_everywhere(task: Task, routes: Routes) -> Iterator[Route]:
                 f"The route of vehicle {number} passes {allowed}. Give its --stops."
             )
         yield route
+
+
+def _over_the_limits(summary: dict[str, Any], settings: Settings) -> Iterator[str]:
+    for name, figure in (("max_km", "route_km"), ("max_stops", "stops")):
+        limit, most = getattr(settings, name), max(own[figure] for own in summary["vehicles"])
+        if limit is not None and most > limit + 1e-3:
+            yield (
+                f"Your route exceeds {flag(name)} {limit:g}, at {most:.4g}. The optimised one is "
+                "held to that limit."
+            )
 
 
 def _doubling(task: Task, routes: Routes) -> Iterator[str]:

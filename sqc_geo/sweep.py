@@ -23,6 +23,7 @@ from sqc_geo.settings import DEFAULTS, NOT_IN_A_TRADEOFF, File, Settings, Source
 from sqc_geo.settings_file import as_read, resolve
 
 POINTS = Option("integer", help="How many weights of waiting to try.", least=3, most=100)
+SAME_WALK = 1e-4  # hours: a plan that saves less than this is no other choice
 LEAST_BETA = 0.001  # as near to ignoring the wait as keeps it finite and worth reading
 ROUTE_FIELDS = ["plan", "beta", "walk_hours", "wait_hours"]
 
@@ -127,6 +128,6 @@ def _unbeaten(points: Sequence[_Point]) -> list[_Point]:
 
     kept: list[_Point] = []
     for point in sorted(points, key=order):
-        if not kept or point.figures["walk_hours"] < kept[-1].figures["walk_hours"] - 1e-12:
+        if not kept or point.figures["walk_hours"] < kept[-1].figures["walk_hours"] - SAME_WALK:
             kept.append(point)
     return kept

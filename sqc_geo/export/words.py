@@ -9,6 +9,7 @@ from sqc_geo.wording import listed
 Summary = Mapping[str, Any]
 
 NOTHING = "–"
+SAME_REACH = 0.01  # of all the people
 
 
 def count(number: float | None) -> str:
@@ -105,7 +106,7 @@ def answer(summary: Summary) -> list[str]:
     """Return the three sentences that open the report: the route, the walk and the wait."""
     route = _route_sentence(summary)
     if best := summary["optimised"]:
-        route = f"{route[:-1]}; the optimised one ({_size(best)}) has {_changes(summary, best)}."
+        route = f"{route[:-1]}; the optimised one ({_size(best)}) {_changes(summary, best)}."
     return [route, _walk_sentence(summary), _wait_sentence(summary)]
 
 
@@ -168,7 +169,17 @@ def _changes(before: Summary, after: Summary) -> str:
             return f"the same {what}"
         return f"a {what} {hours(abs(new - old))} {'shorter' if new < old else 'longer'}"
 
-    return listed([change(w, before[f"{w}_hours"], after[f"{w}_hours"]) for w in ("walk", "wait")])
+    if reach := _change_of_reach(before, after):
+        return f"{reach}, so their mean walks and waits cannot be compared"
+    changes = [change(w, before[f"{w}_hours"], after[f"{w}_hours"]) for w in ("walk", "wait")]
+    return f"has {listed(changes)}"
+
+
+def _change_of_reach(before: Summary, after: Summary) -> str:
+    gained = before["people_unreachable"] - after["people_unreachable"]
+    if abs(gained) < max(0.5, SAME_REACH * before["people"]["total"]):
+        return ""
+    return f"reaches {people(abs(gained))} {'more' if gained > 0 else 'fewer'}"
 
 
 def _walk_sentence(summary: Summary) -> str:
@@ -234,7 +245,9 @@ def _vehicle_rows(vehicles: Sequence[Summary]) -> list[tuple[str, str]]:
 def _people_rows(summary: Summary) -> list[tuple[str, str]]:
     rows, status, cut_off = [], summary["people"], summary["cut_off"]
     if status["too_far"]:
-        rows.append(("Too far", f"{people(status['too_far'])} beyond the longest accepted walk"))
+        rows.append(
+            ("Too far", f"{people(status['too_far'])} beyond the longest accepted walk to a stop")
+        )
     lost = status["unreachable"]
     rows.append(("Out of reach", places(summary["out_of_reach"], lost) if lost else "nobody"))
     if cut_off:
@@ -250,7 +263,8 @@ def _evidence_rows(summary: Summary) -> list[tuple[str, str]]:
     rows = []
     if best := summary["optimised"]:
         figures = f"mean walk {hours(best['walk_hours'])}, wait {wait(best['wait_hours'])}"
-        rows.append(("Optimised", f"{_size(best)}, {figures} by the formula"))
+        reach = f"; it {change}" if (change := _change_of_reach(summary, best)) else ""
+        rows.append(("Optimised", f"{_size(best)}, {figures} by the formula{reach}"))
     if rota := summary["rota"]:
         rows.append(
             ("Rota", f"{counted(rota['visits'], 'visit')} in {counted(rota['days'], 'day')}")

@@ -20,11 +20,12 @@ from sqc_geo.inputs.tables.columns import name_column
 from sqc_geo.inputs.tables.table import Reading, Table, from_frame
 from sqc_geo.inputs.tables.vocabulary import word_set, words_of
 from sqc_geo.inputs.tidy import Roads
-from sqc_geo.wording import listed, quote
+from sqc_geo.wording import listed, quote, quoted
 
 _MANY_FIXES, _BETWEEN_FIXES_M = 100, 200.0
 _ORDER_WORDS = word_set("order seq sequence ordre orden ordem reihenfolge")
 _OUR_ROUTE_FIELDS = {"vehicle", "length_km", "drive_min"}
+_TRADEOFF_FIELDS = {"plan", "beta", *_OUR_ROUTE_FIELDS}
 _OUR_STOP_FIELDS = {"stop_id", "vehicle", "km"}
 
 
@@ -51,6 +52,11 @@ def read_driven(route: Any, stops: Any, roads: Roads) -> Driven:
         stops = _read(_sources(stops, "--stops")[1] or stops, "--stops", "points", roads, warnings)
     elif own_stops is not None:
         stops = _read(own_stops, "--route", "points", roads, warnings)
+        if in_order and not _is_empty(source):
+            warnings.append(
+                f"The GPX file's waypoints were taken as its stops: {quoted(stops.name, 5)}. To "
+                "have stops chosen instead, end its name with |layername=tracks."
+            )
     if stops is not None and _is_empty(source):  # as when every vehicle is parked
         found = stops.iloc[:0]
     else:
@@ -146,6 +152,9 @@ def _read(source: Any, flag: str, want: Want, roads: Roads, warnings: list[str])
     layer = read_layer(pairs_as_frame(source, flag), flag, want=want, near=roads)
     cells = pd.DataFrame(layer.frame).drop(columns="geometry")
     table = from_frame(cells, Reading(flag, describe(source, flag)), noun="feature")
+    is_tradeoff = set(table.columns) >= _TRADEOFF_FIELDS
+    if is_tradeoff and len(set(table.texts("plan"))) > 1:
+        raise table.error("these are all the plans of a trade-off. Choose one: FILE|subset=plan=2")
     vehicle = next((name for name in table.columns if name.casefold() == "vehicle"), None)
     if vehicle and (blank := np.array(table.texts(vehicle)) == "").any():
         raise table.error(f"{quote(vehicle)} is blank in {table.name_rows(blank)}. Fill it in.")
@@ -154,7 +163,7 @@ def _read(source: Any, flag: str, want: Want, roads: Roads, warnings: list[str])
             "name": table.texts(name_column(table)),
             "vehicle": table.texts(vehicle),
             "km": _numbers(table, "km" if set(table.columns) >= _OUR_STOP_FIELDS else None),
-            "ours": set(table.columns) >= _OUR_ROUTE_FIELDS,
+            "ours": set(table.columns) >= _OUR_ROUTE_FIELDS and not is_tradeoff,
         }
     )
     order = _order(table)

@@ -62,7 +62,7 @@ def service_of(mission: Mission, routes: Routes, settings: Settings) -> Service:
 
 def headline(service: Service) -> dict[str, Any]:
     """Return the figures by which plans are compared."""
-    now = service.score
+    now, callers = service.score, service.callers
     return {
         "objective": finite(now.objective),
         "route_km": now.length,
@@ -71,7 +71,8 @@ def headline(service: Service) -> dict[str, Any]:
         "drive_hours": now.drive,
         "wait_hours": finite(now.wait),
         "utilisation": now.utilisation,
-        "coverage": coverage(service.callers.people, service.callers.care_min),
+        "coverage": coverage(callers.people, callers.care_min),
+        "people_unreachable": float(callers.people[callers.status == "unreachable"].sum()),
     }
 
 

@@ -10,6 +10,7 @@ from shapely import LineString
 import sqc_geo
 from sqc_geo import InfeasibleError, InputError
 from sqc_geo.cli import main
+from sqc_geo.export import words
 from tests.planning.maps import layer, lonlat, roads, spots, villages
 
 ROAD = roads([(0, 0), (6, 0), (12, 0)], [(6, 0), (6, 3)], [(0, 30), (9, 30)])
@@ -23,8 +24,8 @@ def evaluated(route, demand=PEOPLE, **options):
     return sqc_geo.evaluate_route(ROAD, demand, route, effort="quick", **options)
 
 
-def warned(plan, words):
-    return any(words in warning for warning in plan.summary["warnings"])
+def warned(plan, phrase):
+    return any(phrase in warning for warning in plan.summary["warnings"])
 
 
 def assert_same(again, plan):
@@ -178,6 +179,7 @@ def gpx(path, kind, waypoints):
 @pytest.mark.parametrize(("kind", "km"), [("track", 10), ("route", 10), ("none", 5)])
 def test_gpx_waypoints_are_stops(tmp_path, kind, km):
     plan = evaluated(gpx(tmp_path / "trip.gpx", kind, [2, 7]))
+    assert warned(plan, "|layername=tracks") == (kind != "none")
     assert plan.summary["route_km"] == pytest.approx(km, abs=0.03)
     assert plan.stops.name.tolist() == ["km 2", "km 7"]
 
@@ -260,3 +262,14 @@ def test_a_bad_route_exits_2_and_writes_nothing(command, tmp_path):
     assert run.exit_code == 2
     assert "error: The route at 30.02695,0.08139 is 6.7 km from any road" in run.output
     assert not (tmp_path / "a").exists()
+
+
+def test_routes_that_reach_different_people_are_compared_by_that():
+    summary = evaluated(LINE, WITH_AN_ISLE).summary
+    assert "reaches 500 people more" in words.answer(summary)[0]
+    assert "reaches 500 people more" in words.terminal_lines(summary)[-1]
+
+
+def test_a_route_beyond_the_limits_of_its_rival_is_pointed_out():
+    assert warned(evaluated(LINE, max_km=5), "exceeds --max-km 5, at 12")
+    assert not warned(evaluated(LINE, max_km=12, max_stops=2), "exceeds")

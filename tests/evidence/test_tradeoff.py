@@ -83,3 +83,13 @@ def test_other_formats_replace_the_last_run_even_with_no_routes(command, tmp_pat
 def test_bad_requests_exit_2(command, flags, message):
     run = command(flags)
     assert (run.exit_code, message in run.output) == (2, True)
+
+
+def test_one_row_can_be_taken_up_as_a_plan(command):
+    row = json.loads(command("--json").stdout)["plans"][-1]
+    inputs, routes = ("roads.gpkg", "people.gpkg"), "out/tradeoff.gpkg"
+    with pytest.raises(sqc_geo.InputError, match="Choose one"):
+        sqc_geo.evaluate_route(*inputs, routes)
+    plan = sqc_geo.evaluate_route(*inputs, f"{routes}|subset=plan={row['plan']}", beta=row["beta"])
+    assert plan.summary["objective"] == pytest.approx(row["objective"])
+    assert not any("its folder" in warning for warning in plan.summary["warnings"])

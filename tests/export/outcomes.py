@@ -43,6 +43,7 @@ def figures(**changes):
         "wait_hours": 0.2,
         "utilisation": 0.3,
         "coverage": {"30": 0.11, "60": 0.22, "120": 0.33},
+        "people_unreachable": 900.0,
     } | changes
 
 

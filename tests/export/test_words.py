@@ -48,7 +48,7 @@ def test_the_terminal_gets_a_few_lines():
         "Mean wait:    21 min for a call when simulated, 18 min by the formula",
         "Busy:         35% of the working day",
         "Coverage:     47% within an hour's walk of care",
-        "Too far:      800 people beyond the longest accepted walk",
+        "Too far:      800 people beyond the longest accepted walk to a stop",
         "Out of reach: 900 people (Far Isle)",
     ]
 
