@@ -16,6 +16,7 @@ from sqc_geo.network.streets import Streets
 POINT_REACH_M = 200.0  # a point closes the nearest road within this distance
 POINT_RADIUS_M = 1.0
 LINE_RADIUS_M = 10.0  # a line closes the roads that it crosses or runs along
+POND_M = 200.0  # off the road, people walk round anything that is at most this far across
 
 
 class Closure(NamedTuple):
@@ -40,6 +41,7 @@ def closure_of(layer: gpd.GeoDataFrame | None, flag: str, streets: Streets) -> C
             f"The {flag} point at {lon:.5f},{lat:.5f} is more than {POINT_REACH_M:.0f} m from any "
             "road. Move it onto the road that it closes, or remove it."
         )
+    areas = shapely.get_parts(shapely.union_all(areas))  # or people would walk along the seams
     if not roads.query(areas, predicate="intersects").size:
         return Closure(areas, (f"Nothing in {flag} touches a road, so it closes none.",))
     return Closure(areas, ())
@@ -69,13 +71,22 @@ def with_closures(streets: Streets, closed: Any, impassable: Any) -> Streets:
 
 
 def blocked(areas: Any, start: Any, end: Any) -> Bools:
-    """Mark the straight walks that start in an area or pass through one."""
+    """Mark the straight walks that start in an area, or pass through one too large to go round."""
     marked = np.zeros(len(start), np.bool_)
     if len(areas):
-        # A walk that ends on the water's edge is not blocked by it.
+        inner = shapely.buffer(areas, -0.5)  # a walk that ends on the water's edge is not blocked
         walks = shapely.STRtree(shapely.linestrings(np.stack([start, end], axis=1)))
-        marked[walks.query(shapely.buffer(areas, -0.5), predicate="intersects")[1]] = True
+        marked[walks.query(inner[~_are_ponds(areas)], predicate="intersects")[1]] = True
+        marked[shapely.STRtree(shapely.points(start)).query(inner, predicate="contains")[1]] = True
     return marked
+
+
+def _are_ponds(areas: Any) -> Bools:
+    """Mark the small areas that stand alone. A raster's cells may touch at their corners."""
+    pairs = shapely.STRtree(areas).query(areas, predicate="dwithin", distance=1.0)
+    alone = np.bincount(pairs[0], minlength=len(areas)) == 1
+    ponds: Bools = alone & (2 * shapely.minimum_bounding_radius(areas) <= POND_M)
+    return ponds
 
 
 def _area(shape: Any, roads: Any) -> Any:

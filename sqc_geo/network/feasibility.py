@@ -19,6 +19,11 @@ from sqc_geo.routing.starts import driving_km
 from sqc_geo.routing.task import NONE, Routes, Task
 from sqc_geo.settings import MOST_VEHICLES, Settings
 
+FIXED_DAYS_ONLY = (
+    "A rota's stops are chosen for a vehicle that answers calls. If it only keeps fixed days, "
+    "use --calls-per-day 0.1."
+)
+
 
 class Mission(NamedTuple):
     """A region's callers, the task that they set, and the islands that get vehicles."""
@@ -52,7 +57,8 @@ def deployed(mission: Mission, settings: Settings) -> Mission:
     step("Placing the vehicles", 35)
     islands = deploy(mission.islands, settings.vehicles, settings.max_walk_min / 60, settings.seed)
     if islands is None:
-        raise InfeasibleError(_too_many_calls(mission, settings))
+        aside = f" {FIXED_DAYS_ONLY}" if settings.rota_days else ""
+        raise InfeasibleError(_too_many_calls(mission, settings) + aside)
     if any(island.parked is None for island in islands):
         places = sum(int(island.task.can_stop.sum()) for island in islands)
         raise InfeasibleError(
@@ -118,8 +124,8 @@ def _check_callers(callers: pd.DataFrame, settings: Settings) -> None:
 def _check_stops(region: Region, task: Task) -> None:
     if not task.can_stop.any():
         raise InfeasibleError(
-            f"No site is within {VEHICLE_REACH_KM:g} km of a road that the vehicle can use. "
-            "Add one that is to --sites, or leave --sites out."
+            f"No site is within {VEHICLE_REACH_KM:g} km of a road that the vehicle can use, and "
+            "clear of any --impassable. Add one that is to --sites, or leave --sites out."
         )
     if region.bases.empty:
         return
@@ -159,13 +165,16 @@ def _too_many_calls(mission: Mission, settings: Settings) -> str:
     if all(enough):
         fewest = sum(len(island.task.bases) for island in enough if island)
         more = f", shorten --service-hours, or use --vehicles {fewest}, the fewest that keep up."
+    elif mission.task.limits.sites_only:
+        more = ", shorten --service-hours, or add --sites so that more --vehicles can share them."
     else:
         more = (
             ", or shorten --service-hours. More --vehicles would not help, since too many calls "
             "come from one place."
         )
     fleet = "one vehicle" if settings.vehicles == 1 else f"{settings.vehicles} vehicles"
+    limit = "At most" if max(counts) == 1 else "As many as"  # a fleet's limit is not proven
     return (
         f"{calls:,.4g} calls a day are too many for {fleet}: even parked, one would be busy "
-        f"{busy:.0%} of the time. At most {fits:,.4g} calls a day would fit. Lower {where}{more}"
+        f"{busy:.0%} of the time. {limit} {fits:,.4g} calls a day would fit. Lower {where}{more}"
     )

@@ -20,7 +20,7 @@ from sqc_geo.progress import step
 from sqc_geo.routing.task import NONE
 from sqc_geo.settings import Settings
 
-VEHICLE_REACH_KM = 1.0  # a base or site may be this far from a road that the vehicle can use
+VEHICLE_REACH_KM = 1.0  # a base, site or referral may be this far from a drivable road
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +66,7 @@ def build_region(inputs: Inputs, settings: Settings) -> Region:
     requests = [
         (people, homes),
         (facilities, on_foot.snap(_xy(after, facilities), walk_m)),
-        (facilities, by_road.snap(_xy(after, facilities), walk_m)),
+        (facilities, by_road.snap(_xy(after, facilities), drive_m)),
         (sites, by_road.snap(_xy(after, sites), drive_m)),
         (bases, by_road.snap(_xy(after, bases), np.inf)),  # however far, to say where the road is
     ]
@@ -79,7 +79,9 @@ def build_region(inputs: Inputs, settings: Settings) -> Region:
     if len(impassable.areas):
         dry = Snapper(before, before.can_stop, on_foot.rank).snap(_xy(after, people), walk_m)
         open_vertex = np.where(dry.edge == NONE, NONE, before.u[dry.edge])
-        people, facilities = (_dry_shod(streets, t, impassable.areas) for t in (people, facilities))
+        people, facilities, gates, sites = (
+            _dry_shod(streets, t, impassable.areas) for t in (people, facilities, gates, sites)
+        )
     can_stop = streets.touching(by_road.usable[parent])
     if inputs.sites is not None:
         can_stop = np.isin(np.arange(streets.n), sites.vertex)

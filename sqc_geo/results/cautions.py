@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from sqc_geo.network.feasibility import FIXED_DAYS_ONLY
 from sqc_geo.network.region import VEHICLE_REACH_KM, Region
 from sqc_geo.results.service import Service
+from sqc_geo.routing.paths import running
 from sqc_geo.routing.task import NONE
-from sqc_geo.settings import Settings
+from sqc_geo.settings import DEFAULTS, Settings
 
 TOO_BUSY = 0.8
 FEW_PEOPLE = 0.01  # of those whom the fleet serves
@@ -24,7 +26,9 @@ def warnings_of(
         *_place_warnings(region, settings),
         *_dead_end_warnings(region, service),
         *_reach_warnings(service, settings),
+        *_clinic_warnings(service, settings),
         *_queue_warnings(vehicles),
+        *_calls_warnings(region, service, settings),
         *_small_island_warnings(region, service, vehicles),
     ]
 
@@ -35,16 +39,23 @@ def _place_warnings(region: Region, settings: Settings) -> Iterator[str]:
             f"The base at {base.lon},{base.lat} is {base.offroad_km:.1f} km from a road that the "
             "vehicle can use. The nearest point of that road stands for it."
         )
+    flooded = ", or cut off from it by --impassable," if len(region.impassable) else ""
     if unused := int((region.sites.vertex == NONE).sum()):
         yield (
-            f"Sites more than {VEHICLE_REACH_KM:g} km from a road that the vehicle can use are not "
-            f"stopped at: {unused:,} of {len(region.sites):,}."
+            f"Sites more than {VEHICLE_REACH_KM:g} km from a road that the vehicle can use"
+            f"{flooded} are not stopped at: {unused:,} of {len(region.sites):,}."
         )
     remote = int((region.facilities.vertex == NONE).sum())
     if remote and (settings.area is None or remote == len(region.facilities)):
         yield (
             "Facilities with no way to a road count only for people who can walk straight to them: "
             f"{remote:,} of {len(region.facilities):,}."
+        )
+    on_foot = region.facilities[region.facilities.vertex != NONE]
+    if (aside := int((on_foot.road_vertex == NONE).sum())) and settings.area is None:
+        yield (
+            f"Facilities more than {VEHICLE_REACH_KM:g} km from a road that the vehicle can use"
+            f"{flooded} get no referrals: {aside:,} of {len(region.facilities):,}."
         )
 
 
@@ -53,7 +64,10 @@ def _dead_end_warnings(region: Region, service: Service) -> Iterator[str]:
     streets = region.streets
     for base, (path, _) in zip(region.bases.itertuples(), service.routes, strict=False):
         if len(path) > 1 and base.vertex in (path[0], path[-1]):
-            driven = np.isin(np.arange(streets.n), path[path != base.vertex])
+            # Only the way out is barred: a route may loop round and pass its base's other exit.
+            out = path if base.vertex == path[0] else path[::-1]
+            km = running(region.graph, out, region.graph.length)
+            driven = np.isin(np.arange(streets.n), out[1:][km[:-1] < DEAD_END_KM])
             free = (streets.drive_kmh > 0) & ~driven[streets.u] & ~driven[streets.v]
             piece = streets.pieces(free)
             if streets.km[free & (piece[streets.u] == piece[base.vertex])].sum() < DEAD_END_KM:
@@ -65,18 +79,42 @@ def _dead_end_warnings(region: Region, service: Service) -> Iterator[str]:
 
 def _reach_warnings(service: Service, settings: Settings) -> Iterator[str]:
     lost = service.callers[service.callers.status == "unreachable"]
-    remote = float(lost.people[lost.vertex == NONE].sum())
+    roadless = lost[lost.vertex == NONE]
+    remote = float(roadless.people[roadless.open_vertex == NONE].sum())
+    flooded = float(roadless.people.sum()) - remote
     apart = float(lost.people[lost.vertex != NONE].sum())
     if remote >= 0.5:
         yield (
             f"People who cannot reach a road within {settings.max_offroad_km:g} km are out of "
             f"reach: {remote:,.0f}. --max-offroad-km sets that distance."
         )
+    if flooded >= 0.5:
+        yield (
+            "People on --impassable ground, or with it between them and the nearest open road, "
+            f"are out of reach: {flooded:,.0f}."
+        )
     if apart >= 0.5:
         yield (
             "People on other islands, or on roads not joined to the route's, are out of reach: "
             f"{apart:,.0f}. Each such group needs a vehicle of its own (--vehicles)."
         )
+
+
+def _clinic_warnings(service: Service, settings: Settings) -> Iterator[str]:
+    far = service.callers[service.callers.status == "too_far"]
+    if (covered := far.people[far.care_min <= settings.max_walk_min].sum()) >= 0.5:
+        yield (
+            f"Of the {far.people.sum():,.0f} people who are too far from a stop, {covered:,.0f} "
+            f"can walk to a fixed clinic within {settings.max_walk_min:g} minutes."
+        )
+
+
+def _calls_warnings(region: Region, service: Service, settings: Settings) -> Iterator[str]:
+    usual = region.inputs.profile.defaults.get("calls_per_day", DEFAULTS["calls_per_day"])
+    if settings.rate_column and settings.calls_per_day != usual:
+        yield "The calls come from --rate-column, so --calls-per-day had no effect."
+    if settings.rota_days and service.score.utilisation > TOO_BUSY:
+        yield f"The time spent on calls has kept the route short. {FIXED_DAYS_ONLY}"
 
 
 def _queue_warnings(vehicles: list[dict[str, Any]]) -> Iterator[str]:

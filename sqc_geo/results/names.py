@@ -18,7 +18,7 @@ def stop_names(region: Region, vertices: Ints) -> list[str]:
     """Name each stop after its site, its people's place, the nearest village or its road."""
     people = region.people[region.people.name != ""].sort_values("people", kind="stable")
     own = dict(zip(people.vertex, people.name, strict=True))  # the largest comes last, and wins
-    sites = region.sites[region.sites.name != ""][::-1]
+    sites = region.sites[region.sites.name != ""].sort_values("offroad_km", kind="stable")[::-1]
     own.update(zip(sites.vertex, sites.name, strict=True))
     village, metres = _nearest_village(region, region.streets.xy[vertices])
     roads = _road_names(region, vertices)

@@ -11,6 +11,8 @@ from sqc_geo.routing.score import score
 from sqc_geo.routing.search import EFFORTS, Effort, search
 from sqc_geo.routing.task import NONE, Limits, Route, Routes, Task
 
+WORTH_ROAMING = 1.5  # the utilisation of a parked fleet above which no more is tried
+
 
 class Island(NamedTuple):
     """One connected piece as a task of its own, numbered as in `vertices`."""
@@ -18,10 +20,11 @@ class Island(NamedTuple):
     task: Task
     vertices: Ints
     parked: Routes | None  # its vehicles at their best single stops, wherever their bases are
+    roaming: Routes | None = None  # routes that keep up, where the parked vehicles do not
 
     @property
     def busiest(self) -> float:
-        """The utilisation of the busiest vehicle when parked, which driving only adds to."""
+        """The utilisation of the busiest vehicle when parked."""
         return score(self.task, self.parked).utilisation if self.parked else np.inf
 
     def task_for(self, count: int) -> Task:
@@ -44,6 +47,11 @@ class Island(NamedTuple):
         for count in range(least, min(most, 3 * least + 3, int(self.task.can_stop.sum())) + 1):
             if (tried := self.with_vehicles(count, seed)).busiest < OVERLOADED:
                 return tried
+            # Driving costs time, but with several stops each a fleet can share calls more evenly.
+            if count > 1 and tried.busiest < WORTH_ROAMING:
+                routes = search(tried.task, "best", EFFORTS["quick"], seed)
+                if routes and score(tried.task, routes).utilisation < OVERLOADED:
+                    return tried._replace(roaming=routes)
         return None
 
 
@@ -67,10 +75,12 @@ def route_all(
 ) -> list[Routes | None]:
     """Search each island. `known` holds earlier answers for the same islands."""
     found = []
-    for number, (task, _, parked) in enumerate(islands):
+    for number, (task, _, parked, roaming) in enumerate(islands):
         starts = [answer[number] for answer in known]
         if parked and (task.bases == NONE).all():
             starts.append(parked)
+        if roaming:
+            starts.append(roaming)
         found.append(search(task, tree, effort, seed, starts))
     return found
 
@@ -79,7 +89,7 @@ def assembled(islands: Sequence[Island], answers: Sequence[Routes], bases: Ints)
     """Return the islands' routes on the whole graph, in the order of the vehicles' bases."""
     routes = [
         (NONE if base == NONE else vertices[base], Route(vertices[route.path], route.stops))
-        for (task, vertices, _), answer in zip(islands, answers, strict=True)
+        for (task, vertices, *_), answer in zip(islands, answers, strict=True)
         for base, route in zip(task.bases, answer, strict=True)
     ]
     return tuple(routes.pop([base for base, _ in routes].index(wanted))[1] for wanted in bases)

@@ -163,3 +163,84 @@ def test_a_small_island_waits_while_a_vehicle_reaches_more_people_elsewhere():
     two, three = (sqc_geo.plan_route(network, people, vehicles=n, max_km=5) for n in (2, 3))
     assert by_name(two, "status") == {"A": "served", "B": "served", "Hamlet": "unreachable"}
     assert three.summary["people"]["served"] == 1805
+
+
+def test_a_route_that_loops_back_past_its_base_is_not_on_a_dead_end():
+    network = roads(
+        [(0, 0), (0.2, 0), (5, 0), (5, 5), (0, 5), (0, 0.2), (-4, 0.2)], [(0, 0), (0, 0.2)]
+    )
+    line = layer([shapely.LineString([(0, 0), (5, 0), (5, 5), (0, 5), (0, 0.2), (-4, 0.2)])])
+    plan = sqc_geo.evaluate_route(network, villages(A=(5, 5, 9)), line, base=lonlat(0, 0))
+    assert "dead end" not in " ".join(plan.summary["warnings"])
+
+
+def test_a_flood_is_named_as_the_cause_and_a_pond_is_walked_round():
+    people = villages(A=(0, 0, 300), B=(8, 1, 200))
+
+    def planned(*shapes):
+        return sqc_geo.plan_route(LINE, people, impassable=layer(shapes))
+
+    assert by_name(planned(shapely.box(7.98, 0.5, 8.02, 0.54)), "status")["B"] == "served"
+    cells = [shapely.box(x / 10, 0.5, (x + 1) / 10, 0.6) for x in range(70, 90)]
+    for flood in (cells, [shapely.box(7.98, 0.98, 8.02, 1.02)]):
+        warnings = " ".join(planned(*flood).summary["warnings"])
+        assert re.search("on --impassable ground.*: 200", warnings)
+        assert "--max-offroad-km" not in warnings
+
+
+def test_a_flooded_site_is_not_stopped_at():
+    sites = spots(Dry=(1, 0.1), Flooded=(8, 0.5), Beside=(1, 0.01))
+    water = layer([shapely.box(7, 0.2, 9, 1)])
+    plan = sqc_geo.plan_route(LINE, PEOPLE, sites=sites, impassable=water)
+    assert plan.stops["name"].tolist() == ["Beside"]
+    assert "are not stopped at: 1 of 3" in " ".join(plan.summary["warnings"])
+
+
+def test_referrals_go_only_where_a_vehicle_can():
+    clinics = spots(Hilltop=(8, 5), Roadside=(14, 0.1))
+    plan = sqc_geo.plan_route(LINE, PEOPLE, facilities=clinics, facility_walk_min=10)
+    assert set(plan.stops.clinic) == {"Roadside"}
+    assert "get no referrals: 1 of 2" in " ".join(plan.summary["warnings"])
+
+
+def test_people_too_far_from_a_stop_may_still_have_a_clinic():
+    plan = sqc_geo.plan_route(LINE, PEOPLE, facilities=spots(F=(15, 0)), max_stops=1)
+    assert by_name(plan, "status")["D"] == "too_far"
+    assert "too far from a stop, 150 can walk to a fixed clinic" in plan.summary["warnings"][0]
+
+
+def test_a_fleet_that_must_move_to_keep_up_is_not_refused():
+    # No two parking places divide these people evenly enough: the middle village is the largest.
+    people = villages(A=(0, 0, 100), B=(1, 0, 200), C=(2, 0, 100))
+    network = roads([(0, 0), (1, 0), (2, 0)])
+    plan = sqc_geo.plan_route(network, people, vehicles=2, calls_per_day=16)
+    assert plan.summary["utilisation"] < 1
+    assert plan.summary["parked"]["wait_hours"] is None
+    assert by_name(plan, "stop_id")["A"] != by_name(plan, "stop_id")["C"]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"sites": spots(S=(5, 0)), "calls_per_day": 15}, "add --sites"),
+        ({"rota_days": 5, "service_hours": 4}, "only keeps fixed days"),
+    ],
+)
+def test_too_many_calls_names_the_limit_behind_it(options, message):
+    with pytest.raises(sqc_geo.InfeasibleError, match=message):
+        sqc_geo.plan_route(LINE, PEOPLE, **options)
+
+
+def test_a_rate_that_has_no_effect_is_pointed_out():
+    options = {"rate_column": "calls", "calls_per_day": 8}
+    plan = sqc_geo.plan_route(LINE, PEOPLE.assign(calls=0.5), **options)
+    assert plan.summary["calls_per_day"] == pytest.approx(2)
+    assert "--calls-per-day had no effect" in plan.summary["warnings"][0]
+
+
+@pytest.mark.parametrize("limit", [12, 15, 18])
+def test_a_route_runs_right_up_to_its_limit_between_villages(limit):
+    network = roads([(x / 10, 0) for x in range(201)])
+    people = villages(A=(0, 0, 100), B=(10, 0, 100), C=(20, 0, 100))
+    plan = sqc_geo.plan_route(network, people, drive_speed=40, max_km=limit + 0.01)
+    assert plan.summary["route_km"] == pytest.approx(limit, abs=1e-3)
