@@ -1,5 +1,6 @@
 """Compile the inner loops with Numba, and keep the machine code for later runs."""
 
+import gc
 import hashlib
 import inspect
 import os
@@ -63,18 +64,27 @@ def _cache_folder(package: Path) -> Path:
     return Path(os.environ.get("NUMBA_CACHE_DIR") or home) / f"compiled-{digest.hexdigest()[:12]}"
 
 
-class _Announcer(event.Listener):  # type: ignore[misc]
-    """Explains the pause, once, when a function is not in the cache."""
+class _WhileCompiling(event.Listener):  # type: ignore[misc]
+    """Explains the pause, once, and shortens it by a tenth by collecting no garbage meanwhile."""
 
     said = False
+    paused_for: object = None  # the outermost function; Numba compiles in one thread at a time
 
     def on_start(self, started: Any) -> None:
-        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("sqc_geo"):
+        function = started.data["dispatcher"].py_func
+        if not function.__module__.startswith("sqc_geo"):
+            return
+        if not self.said:
             self.said = True
-            step("Compiling the search for this computer (first run only, under half a minute)")
+            step("Compiling the search for this computer (first run only, about half a minute)")
+        if gc.isenabled():
+            self.paused_for = function
+            gc.disable()
 
     def on_end(self, ended: Any) -> None:
-        pass
+        if ended.data["dispatcher"].py_func is self.paused_for:
+            self.paused_for = None
+            gc.enable()
 
 
-event.register("numba:compile", _Announcer())
+event.register("numba:compile", _WhileCompiling())
