@@ -1,5 +1,6 @@
 """How much faster a study runs with `--jobs 2` than with one job, start-up included."""
 
+import os
 import subprocess
 import sys
 import time
@@ -8,6 +9,7 @@ from tempfile import TemporaryDirectory
 
 import tomli_w
 
+from benchmarks.measuring import heading, row
 from benchmarks.regions import DATA
 
 REGIONS = {
@@ -19,8 +21,13 @@ GRID = {"vehicles": [1, 2], "beta": [0.2, 0.35, 0.5, 0.65, 0.8], "max_stops": [6
 
 def run() -> None:
     _seconds({"vehicles": [1, 2], "max_stops": [6, False]}, jobs=1)  # compiles the search
-    one, two = _seconds(GRID, jobs=1), _seconds(GRID, jobs=2)
-    print(f"40 scenarios: {one:.0f} s with one job, {two:.0f} s with two, {one / two:.2f} times.")
+    heading("Jobs", "40 scenarios", "Cores kept busy", "Speed-up")
+    seconds = []
+    for jobs in (1, 2):
+        before = sum(os.times()[2:4])
+        seconds.append(_seconds(GRID, jobs))
+        busy = (sum(os.times()[2:4]) - before) / seconds[-1]
+        row(jobs, f"{seconds[-1]:.0f} s", f"{busy:.2f}", f"{seconds[0] / seconds[-1]:.2f}")
 
 
 def _seconds(grid: object, jobs: int) -> float:
