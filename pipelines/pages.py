@@ -48,7 +48,7 @@ CASES = {
     ),
     "coquimbo": ("vehicles=2", ("vehicles", *BASICS, "utilisation", "coverage_30", "coverage_60")),
     "comoros": ("vehicles=2", ("vehicles", *BASICS, "coverage_60", "coverage_120")),
-    "djibouti": ("and Obock", ("vehicles", *BASICS, "coverage_120", "people_unreachable")),
+    "djibouti": ("vehicles=2", ("vehicles", *BASICS, "coverage_120", "people_unreachable")),
 }
 
 
