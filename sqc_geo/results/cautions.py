@@ -7,10 +7,12 @@ import numpy as np
 
 from sqc_geo.network.feasibility import FIXED_DAYS_ONLY
 from sqc_geo.network.region import VEHICLE_REACH_KM, Region
+from sqc_geo.results.left_out import separate_groups
 from sqc_geo.results.service import Service
 from sqc_geo.routing.paths import running
 from sqc_geo.routing.task import NONE
 from sqc_geo.settings import DEFAULTS, Settings
+from sqc_geo.wording import listed, quote
 
 TOO_BUSY = 0.8
 FEW_PEOPLE = 0.01  # of those whom the fleet serves
@@ -25,7 +27,7 @@ def warnings_of(
         *region.warnings,
         *_place_warnings(region, settings),
         *_dead_end_warnings(region, service),
-        *_reach_warnings(service, settings),
+        *_reach_warnings(region, service, settings),
         *_clinic_warnings(service, settings),
         *_queue_warnings(vehicles),
         *_calls_warnings(region, service, settings),
@@ -77,12 +79,12 @@ def _dead_end_warnings(region: Region, service: Service) -> Iterator[str]:
                 )
 
 
-def _reach_warnings(service: Service, settings: Settings) -> Iterator[str]:
+def _reach_warnings(region: Region, service: Service, settings: Settings) -> Iterator[str]:
     lost = service.callers[service.callers.status == "unreachable"]
     roadless = lost[lost.vertex == NONE]
     remote = float(roadless.people[roadless.open_vertex == NONE].sum())
     flooded = float(roadless.people.sum()) - remote
-    apart = float(lost.people[lost.vertex != NONE].sum())
+    apart = lost[lost.vertex != NONE]
     if remote >= 0.5:
         yield (
             f"People who cannot reach a road within {settings.max_offroad_km:g} km are out of "
@@ -93,10 +95,13 @@ def _reach_warnings(service: Service, settings: Settings) -> Iterator[str]:
             "People on --impassable ground, or with it between them and the nearest open road, "
             f"are out of reach: {flooded:,.0f}."
         )
-    if apart >= 0.5:
+    if apart.people.sum() >= 0.5:
+        groups = separate_groups(region, apart).itertuples()
+        named = listed(f"{group.people:,.0f} ({quote(group.name)})" for group in groups)
         yield (
             "People on other islands, or on roads not joined to the route's, are out of reach: "
-            f"{apart:,.0f}. Each such group needs a vehicle of its own (--vehicles)."
+            f"{apart.people.sum():,.0f}. Each group, named here by its largest place, needs a "
+            f"vehicle of its own (--vehicles): {named}."
         )
 
 

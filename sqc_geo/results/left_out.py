@@ -46,6 +46,16 @@ def largest_places(region: Region, callers: pd.DataFrame) -> list[dict[str, Any]
     return list(places[["name", "people"]].to_dict("records"))
 
 
+def separate_groups(region: Region, callers: pd.DataFrame) -> pd.DataFrame:
+    """Return the `people` on each piece of network, most first, and its largest place's `name`."""
+    callers = callers[callers.people > 0]
+    piece = region.graph.pieces()[callers.vertex]
+    places = callers.people.groupby([piece, place_names(region, callers)], sort=False).sum()
+    places = places.sort_values(ascending=False, kind="stable").rename_axis(["piece", "name"])
+    groups = places.reset_index().groupby("piece").agg({"name": "first", "people": "sum"})
+    return groups.sort_values("people", ascending=False, kind="stable")
+
+
 def worst_served(region: Region, callers: pd.DataFrame) -> list[dict[str, Any]]:
     """Return the places whose people have the longest mean walk to their stop."""
     places = _places(region, callers[callers.stop != NONE])

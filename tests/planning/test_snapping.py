@@ -65,6 +65,16 @@ def test_everyone_has_a_status_and_the_lost_are_named():
     assert plan.summary["coverage"]["120"] == pytest.approx(500 / 567)
 
 
+def test_every_island_out_of_reach_is_named_however_many_places_the_others_have():
+    network = roads(MAIN, [(0, 4), (12, 4)], [(0, -4), (3, -4)])
+    north = {f"North {n}": (n, 4, 50 + n) for n in range(12)}
+    south = {"South\nCape": (1, -4, 40), "Cove": (2, -4, 5)}
+    plan = sqc_geo.plan_route(network, villages(A=(1, 0, 5000), **south, **north))
+    (warning,) = [text for text in plan.summary["warnings"] if "other islands" in text]
+    assert "out of reach: 711." in warning
+    assert warning.endswith("666 ('North 11') and 45 ('South Cape').")
+
+
 def test_the_piece_with_most_people_is_served_however_small():
     network = roads([(0, 0), (60, 0)], [(0, 5), (1, 5)])
     plan = sqc_geo.plan_route(network, villages(A=(0.5, 5, 900), B=(30, 0, 10)))
