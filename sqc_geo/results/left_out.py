@@ -48,11 +48,9 @@ def largest_places(region: Region, callers: pd.DataFrame) -> list[dict[str, Any]
 
 def separate_groups(region: Region, callers: pd.DataFrame) -> pd.DataFrame:
     """Return the `people` on each piece of network, most first, and its largest place's `name`."""
-    callers = callers[callers.people > 0]
-    piece = region.graph.pieces()[callers.vertex]
-    places = callers.people.groupby([piece, place_names(region, callers)], sort=False).sum()
-    places = places.sort_values(ascending=False, kind="stable").rename_axis(["piece", "name"])
-    groups = places.reset_index().groupby("piece").agg({"name": "first", "people": "sum"})
+    callers = callers.assign(piece=region.graph.pieces()[callers.vertex])
+    places = _places(region, callers, "piece").sort_values("people", ascending=False, kind="stable")
+    groups = places.groupby("piece").agg({"name": "first", "people": "sum"})
     return groups.sort_values("people", ascending=False, kind="stable")
 
 
@@ -64,7 +62,7 @@ def worst_served(region: Region, callers: pd.DataFrame) -> list[dict[str, Any]]:
     return list(places[["name", "people", "walk_min"]].to_dict("records"))
 
 
-def _places(region: Region, callers: pd.DataFrame) -> pd.DataFrame:
+def _places(region: Region, callers: pd.DataFrame, *split_by: str) -> pd.DataFrame:
     callers = callers[callers.people > 0]
     table = pd.DataFrame(
         {
@@ -74,5 +72,5 @@ def _places(region: Region, callers: pd.DataFrame) -> pd.DataFrame:
             "people": callers.people,
             "walking": callers.people * callers.walk_min,
         }
-    )
-    return table.groupby(["name", "code"], as_index=False, sort=False).sum()
+    ).join(callers[list(split_by)])
+    return table.groupby(["name", "code", *split_by], as_index=False, sort=False).sum()

@@ -125,3 +125,10 @@ def test_a_few_people_by_an_unjoined_track_walk_to_the_main_road():
     plan = sqc_geo.plan_route(network, villages(A=(3, 0, 9000), Farm=(3, 2, 12)))
     assert by_name(plan, "walk_min")["Farm"] == pytest.approx(30, rel=1e-3)
     assert "walk off-road to the main network: 12" in " ".join(plan.summary["warnings"])
+
+
+def test_namesakes_do_not_add_up_to_an_islands_largest_place():
+    people = villages(A=(1, 0, 5000), Port=(1, 4, 50), B=(2, 4, 30), C=(3, 4, 30))
+    people["name"] = ["A", "Port", "Newtown", "Newtown"]
+    plan = sqc_geo.plan_route(roads(MAIN, [(0, 4), (3, 4)]), people)
+    assert any(text.endswith("110 ('Port').") for text in plan.summary["warnings"])
